@@ -1,0 +1,16 @@
+/* Users' text stays text: one function for each place that it is written into. */
+#ifndef KEYSHIM_BASE_ESCAPE_H
+#define KEYSHIM_BASE_ESCAPE_H
+
+#include "base/buffer.h"
+
+/* The inside of a JSON string. */
+void escape_json(struct buffer *buffer, struct text text);
+
+/* The text or a quoted attribute of HTML or XML. What XML forbids becomes U+FFFD. */
+void escape_markup(struct buffer *buffer, struct text text);
+
+/* Part of a log line or of a line on a terminal. Controls and stray bytes become \xNN. */
+void escape_line(struct buffer *buffer, struct text text);
+
+#endif

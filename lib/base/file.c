@@ -1,0 +1,174 @@
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/buffer.h"
+
+enum {
+    READ_SIZE = 4096
+};
+
+static bool fail_too_large(size_t limit, struct error *error)
+{
+    return fail(error, ERROR_TOO_LARGE, "larger than the limit of %zu bytes", limit);
+}
+
+bool file_read_descriptor(struct arena *arena, int descriptor, size_t limit, struct text *contents,
+                          struct error *error)
+{
+    struct buffer buffer = {.arena = arena};
+    struct stat status;
+
+    if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode)) {
+        if ((uint64_t)status.st_size > limit)
+            return fail_too_large(limit, error);
+        buffer_reserve(&buffer, (size_t)status.st_size + READ_SIZE);
+    }
+    for (ssize_t count = -1; count != 0;) {
+        char *room = buffer_reserve(&buffer, READ_SIZE);
+        if (!room)
+            return fail_memory(error);
+        count = read(descriptor, room, buffer.capacity - buffer.length - 1);
+        if (count < 0 && errno != EINTR)
+            return fail_errno(error, "cannot read");
+        buffer.length += count > 0 ? (size_t)count : 0;
+        if (buffer.length > limit)
+            return fail_too_large(limit, error);
+    }
+    *contents = buffer_text(&buffer);
+    return true;
+}
+
+bool file_read(struct arena *arena, const char *path, size_t limit, struct text *contents,
+               struct error *error)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+
+    if (descriptor < 0)
+        return fail_errno(error, "cannot open %s", path);
+
+    bool done = file_read_descriptor(arena, descriptor, limit, contents, error);
+    close(descriptor);
+    return done || fail_within(error, "%s", path);
+}
+
+bool file_write_all(int descriptor, struct text bytes)
+{
+    while (bytes.length > 0) {
+        ssize_t count = write(descriptor, bytes.data, bytes.length);
+        if (count < 0 && errno != EINTR)
+            return false;
+        bytes = text_after(bytes, count > 0 ? (size_t)count : 0);
+    }
+    return true;
+}
+
+static int open_directory_of(const char *path)
+{
+    char copy[PATH_MAX];
+
+    snprintf(copy, sizeof copy, "%s", path);
+    return open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+/* A new name is durable only once its directory is. */
+static bool sync_directory_of(const char *path, struct error *error)
+{
+    int directory = open_directory_of(path);
+    bool done = (directory >= 0 && fsync(directory) == 0)
+        || fail_errno(error, "cannot sync the directory of %s", path);
+
+    if (directory >= 0)
+        close(directory);
+    return done;
+}
+
+void file_hand_to_directory_owner(const char *path)
+{
+    int directory = geteuid() == 0 ? open_directory_of(path) : -1;
+    struct stat owner;
+    struct stat file;
+
+    if (directory < 0)
+        return;
+    /* A second link could be to a file of root's that the directory's owner is not to have. */
+    if (fstat(directory, &owner) == 0 && owner.st_uid != 0 && lstat(path, &file) == 0
+        && file.st_uid == 0 && S_ISREG(file.st_mode) && file.st_nlink == 1
+        && lchown(path, owner.st_uid, owner.st_gid) != 0)
+        perror(path);
+    close(directory);
+}
+
+bool file_create_private(const char *path, struct text contents, struct error *error)
+{
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+
+    if (descriptor < 0)
+        return fail_errno(error, "cannot create %s", path);
+
+    bool done = (file_write_all(descriptor, contents) && fsync(descriptor) == 0)
+        || fail_errno(error, "cannot write %s", path);
+    close(descriptor);
+    if (!done) {
+        unlink(path);
+        return false;
+    }
+    file_hand_to_directory_owner(path);
+    return sync_directory_of(path, error);
+}
+
+bool file_replace_private(const char *path, struct text contents, struct error *error)
+{
+    char temporary[PATH_MAX];
+
+    snprintf(temporary, sizeof temporary, "%s.%ld.new", path, (long)getpid());
+    if (!file_create_private(temporary, contents, error))
+        return false;
+    if (rename(temporary, path) != 0) {
+        error_set_errno(error, "cannot replace %s", path);
+        unlink(temporary);
+        return false;
+    }
+    return sync_directory_of(path, error);
+}
+
+bool directory_create_private(const char *path, struct error *error)
+{
+    char parent[PATH_MAX];
+
+    for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
+        snprintf(parent, sizeof parent, "%.*s", (int)(slash - path), path);
+        if (slash[strspn(slash, "/")] != '\0')
+            mkdir(parent, ACCESSPERMS); /* If this fails and matters, so will the last one. */
+    }
+    if (mkdir(path, S_IRWXU) != 0 && errno != EEXIST)
+        return fail_errno(error, "cannot create the directory %s", path);
+    return true;
+}
+
+const char *path_join(struct arena *arena, const char *directory, const char *path)
+{
+    if (path[0] == '/')
+        return path;
+    while (strncmp(path, "./", 2) == 0)
+        path += 2;
+    return text_format(arena, "%s%s%s", directory,
+                       text_ends_with(text_of(directory), TEXT("/")) ? "" : "/", path)
+        .data;
+}
+
+const char *path_directory(struct arena *arena, const char *path)
+{
+    const char *slash = strrchr(path, '/');
+
+    if (!slash)
+        return ".";
+    return slash == path ? "/" : text_to_string(arena, text_from(path, (size_t)(slash - path)));
+}

@@ -1,0 +1,55 @@
+#include "base/secret.h"
+
+#include <sodium.h>
+
+#include "base/encoding.h"
+
+static const unsigned char *bytes_of(struct text text)
+{
+    return (const unsigned char *)text_or(text, TEXT("")).data;
+}
+
+bool secret_equal(struct text a, struct text b)
+{
+    return a.length > 0 && a.length == b.length && sodium_memcmp(a.data, b.data, a.length) == 0;
+}
+
+bool secret_accepts(const struct secret *secret, struct text offered)
+{
+    bool accepted = false;
+
+    for (size_t i = 0; i < secret->count; i++)
+        accepted |= secret_equal(secret->values[i], offered);
+    return accepted;
+}
+
+struct text secret_generate(struct arena *arena, size_t size)
+{
+    void *bytes = arena_bytes(arena, size);
+
+    if (!bytes)
+        return TEXT("");
+    randombytes_buf(bytes, size);
+    return hex_encode(arena, text_from(bytes, size));
+}
+
+struct text sha256(struct arena *arena, struct text message)
+{
+    unsigned char digest[SHA256_SIZE];
+
+    crypto_hash_sha256(digest, bytes_of(message), message.length);
+    return text_copy(arena, text_from(digest, sizeof digest));
+}
+
+struct text hmac_sha256(struct arena *arena, struct text key, struct text message)
+{
+    crypto_auth_hmacsha256_state state;
+    unsigned char digest[SHA256_SIZE];
+
+    /* The one-shot function would read exactly 32 bytes of key. */
+    crypto_auth_hmacsha256_init(&state, bytes_of(key), key.length);
+    crypto_auth_hmacsha256_update(&state, bytes_of(message), message.length);
+    crypto_auth_hmacsha256_final(&state, digest);
+    sodium_memzero(&state, sizeof state);
+    return text_copy(arena, text_from(digest, sizeof digest));
+}

@@ -1,0 +1,6 @@
+#ifndef KEYSHIM_BASE_VERSION_H
+#define KEYSHIM_BASE_VERSION_H
+
+#define KEYSHIM_VERSION "0.1.0"
+
+#endif
