@@ -1,0 +1,108 @@
+/* What the files of lib/store share. Nothing outside includes this. */
+#ifndef KEYSHIM_STORE_INTERNAL_H
+#define KEYSHIM_STORE_INTERNAL_H
+
+#include <lmdb.h>
+#include <pthread.h>
+
+#include "store/store.h"
+
+enum table {
+    TABLE_META,       /* name -> the format, and other single records */
+    TABLE_LICENSES,   /* license id -> license */
+    TABLE_HISTORY,    /* license id, entry id -> history entry */
+    TABLE_DEVICES,    /* license id, digest of the fingerprint -> device */
+    TABLE_INDEX,      /* hash, kind, id -> nothing; see index.h */
+    TABLE_POOLS,      /* product id -> pool */
+    TABLE_CODES,      /* code id -> code */
+    TABLE_EVENTS,     /* event id -> event */
+    TABLE_TALLIES,    /* day, kind, name -> tally */
+    TABLE_BATCHES,    /* batch name -> batch */
+    TABLE_API_KEYS,   /* prefix -> API key */
+    TABLE_ADMIN,      /* the console's password, sessions and failed logins */
+    TABLE_MIGRATIONS, /* license id -> how far its move to Moonbase has come */
+    TABLE_COUNT,
+};
+
+struct store {
+    char *path;
+    int directory;        /* Locked while the environment is opened or closed. */
+    MDB_env *environment; /* NULL after a failure that needs it opened anew. */
+    MDB_dbi tables[TABLE_COUNT];
+    pthread_rwlock_t map_lock; /* Shared by transactions, exclusive while the map moves. */
+
+    pthread_mutex_t queue_lock; /* Guards the three below. */
+    struct job *waiting;
+    struct job **waiting_end;
+    bool committing;
+
+    int64_t readers_checked_at; /* The committing thread's. */
+};
+
+struct transaction {
+    struct store *store;
+    MDB_txn *handle;
+    struct arena *arena;
+    MDB_cursor *cursors[TABLE_COUNT]; /* Opened on first use. */
+    bool changed;
+    int status; /* The first fault: an LMDB code, an errno, or STATUS_DAMAGED. */
+    enum table faulty_table;
+};
+
+/* A record that cannot be decoded, or an index entry without its record. */
+enum {
+    STATUS_DAMAGED = MDB_KEYEXIST - 1
+};
+
+extern const char *const table_names[TABLE_COUNT];
+
+/* environment.c */
+
+/* Adopts another process's growth, reopens a broken environment, and clears dead readers. */
+int transaction_begin(struct store *store, unsigned flags, struct transaction *transaction);
+
+/* Commits or aborts, and releases the map. */
+int transaction_finish(struct transaction *transaction, bool commit);
+
+/* Call with no transaction open on this thread. */
+int environment_grow(struct store *store);
+
+/* Turns a status into an error, and returns false. */
+bool store_fail(const struct store *store, int status, struct error *error);
+bool transaction_check(const struct transaction *transaction, struct error *error);
+
+/* table.c: raw keys and values, which are valid until the next write. */
+
+void transaction_fault(struct transaction *transaction, enum table table, int status);
+bool table_get(struct transaction *transaction, enum table table, struct text key,
+               struct text *value);
+void table_put(struct transaction *transaction, enum table table, struct text key,
+               struct text value);
+bool table_delete(struct transaction *transaction, enum table table, struct text key);
+uint64_t table_count(struct transaction *transaction, enum table table);
+
+/* Moves `*key` to the first entry at or after it, after it, or before it. Empty is either end. */
+enum seek {
+    SEEK_FROM,
+    SEEK_AFTER,
+    SEEK_BEFORE
+};
+bool table_seek(struct transaction *transaction, enum table table, enum seek seek, struct text *key,
+                struct text *value);
+
+/* Keys are built from big-endian numbers, so that they sort as the numbers do. */
+struct table_key {
+    unsigned char bytes[128];
+    size_t length;
+};
+
+#define KEY_TEXT(key) text_from((key).bytes, (key).length)
+
+struct table_key key_of_id(uint64_t id);
+void key_add_id(struct table_key *key, uint64_t id);
+void key_add(struct table_key *key, struct text bytes); /* Keeps what fits. */
+
+/* The id in the last eight bytes of a key. */
+uint64_t key_last_id(struct text key);
+
+#endif

@@ -1,0 +1,32 @@
+#include <errno.h>
+
+#include "store/internal.h"
+
+struct transaction *store_begin(struct store *store, struct arena *arena, struct error *error)
+{
+    struct transaction *transaction = ARENA_NEW(arena, struct transaction, 1);
+    int status = transaction ? transaction_begin(store, MDB_RDONLY, transaction) : ENOMEM;
+
+    if (!transaction || status != 0) {
+        store_fail(store, status, error);
+        return NULL;
+    }
+    transaction->arena = arena;
+    return transaction;
+}
+
+bool store_end(struct transaction *transaction, struct error *error)
+{
+    transaction_finish(transaction, false);
+    return transaction_check(transaction, error);
+}
+
+struct arena *store_use_arena(struct transaction *transaction, struct arena *arena)
+{
+    struct arena *before = transaction->arena;
+
+    if (before->exhausted)
+        transaction_fault(transaction, TABLE_META, ENOMEM);
+    transaction->arena = arena;
+    return before;
+}
