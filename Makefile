@@ -1,0 +1,69 @@
+# `make` builds the four programs into build/, and installs nothing.
+# `make demo`, `run`, `test` and `lint` first install the Debian packages that they lack.
+
+BUILD ?= build
+PREFIX ?= /usr/local
+SYSCONFDIR ?= /etc
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+CPPFLAGS ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
+JOBS ?= $(shell nproc)
+
+PACKAGES := libsodium lmdb jansson yaml-0.1 libcrypto expat libzip libcurl
+WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wformat=2 -Wcast-qual -Wundef -Wvla \
+	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
+DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
+	-DKEYSHIM_DEFAULT_CONFIG='"$(SYSCONFDIR)/keyshim/keyshim.yaml"'
+INCLUDES := -Ilib -Icgi -Icli $(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null)
+ALL_CPPFLAGS = $(DEFINES) $(INCLUDES) $(CPPFLAGS)
+ALL_CFLAGS = -std=c11 $(WARNINGS) -pthread -fPIE -fstack-protector-strong -fstack-clash-protection \
+	-ffunction-sections -fdata-sections $(CFLAGS)
+# With --as-needed, each program loads only the libraries that it uses.
+ALL_LDFLAGS = -pie -Wl,-z,relro,-z,now,--as-needed,--gc-sections $(LDFLAGS)
+LIBRARIES ?= -lfcgi -lcsv $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null)
+
+sources_in = $(sort $(shell find $(1) -name '*.c'))
+objects_of = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
+
+WEB_NAMES := $(patsubst cgi/%/main.c,%,$(wildcard cgi/*/main.c))
+PROGRAMS := $(BUILD)/keyshim $(WEB_NAMES:%=$(BUILD)/%.fcgi)
+SOURCES := $(call sources_in,lib cgi cli)
+EMBEDDED := $(sort $(shell find templates nginx -type f ! -name embed.sh))
+ARCHIVE := $(BUILD)/libkeyshim.a
+LINK = $(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBRARIES) $(LDLIBS)
+
+.PHONY: all clean demo run
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SECONDEXPANSION:
+
+all: $(PROGRAMS)
+
+$(BUILD)/keyshim: $(call objects_of,$(call sources_in,cli)) $(ARCHIVE)
+	$(LINK)
+
+$(BUILD)/%.fcgi: $$(call objects_of,$$(call sources_in,cgi/$$*) $(wildcard cgi/*.c)) $(ARCHIVE)
+	$(LINK)
+
+$(ARCHIVE): $(call objects_of,$(call sources_in,lib)) $(BUILD)/objects/embedded.o
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/objects/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/objects/embedded.o: templates/embed.sh $(EMBEDDED)
+	@mkdir -p $(@D)
+	sh templates/embed.sh $(EMBEDDED) | $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -x c -c -o $@ -
+
+demo run:
+	@tests/install-packages.sh build serve
+	@$(MAKE) --no-print-directory -s -j$(JOBS) all
+	@tests/demo/$@.sh $(BUILD)
+
+clean:
+	rm -rf $(BUILD)
+
+include $(wildcard */*.mk */*/*.mk)
+-include $(shell find $(BUILD)/objects -name '*.d' 2>/dev/null)

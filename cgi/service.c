@@ -1,0 +1,105 @@
+#include "service.h"
+
+#include <jansson.h>
+#include <sodium.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/log.h"
+#include "base/version.h"
+#include "core/notify.h"
+#include "snapshot.h"
+#include "web/server.h"
+
+enum {
+    EXIT_USAGE = 2
+};
+
+struct service {
+    const struct program *program;
+    struct snapshots snapshots;
+    struct store *store;
+    struct notifier *notifier;
+    struct error start_error; /* Why there is no store, if there is none. */
+};
+
+static bool start(struct service *service, struct error *error)
+{
+    if (sodium_init() < 0)
+        return fail(error, ERROR_SYSTEM, "libsodium cannot start");
+    json_object_seed(randombytes_random() | 1);
+    if (!snapshots_start(&service->snapshots, error))
+        return false;
+    service->store = store_open(service->snapshots.current->config.state, error);
+    return service->store != NULL;
+}
+
+static bool handle(void *context, struct exchange *exchange, struct error *error)
+{
+    struct service *service = context;
+
+    if (!service->store)
+        return fail(error, ERROR_SYSTEM, "%s", service->start_error.message);
+
+    struct snapshot *snapshot = snapshots_acquire(&service->snapshots);
+    struct core core = {
+        .config = &snapshot->config,
+        .store = service->store,
+        .keyring = service->program->signs ? &snapshot->keyring : NULL,
+        .notifier = service->notifier,
+    };
+    bool served = service->program->serve(&core, snapshot->settings, exchange, error);
+    snapshots_release(&service->snapshots, snapshot);
+    return served;
+}
+
+static int explain(const struct program *program, int argument_count, char **arguments)
+{
+    if (argument_count == 2 && strcmp(arguments[1], "--version") == 0) {
+        printf("%s %s\n", program->name, KEYSHIM_VERSION);
+        return EXIT_SUCCESS;
+    }
+    fprintf(
+        stderr,
+        "%s is run by a web server, as CGI, or as FastCGI with a listening socket as its standard\n"
+        "input (systemd, spawn-fcgi, mod_fcgid). `keyshim hosting --help` shows how.\n",
+        program->name);
+    return EXIT_USAGE;
+}
+
+/* A CGI program that cannot start still owes its caller a 503. */
+static bool run(struct service *service, enum server_mode mode, struct error *error)
+{
+    bool started = start(service, &service->start_error);
+
+    if (mode == SERVER_CGI)
+        return server_run_cgi(handle, service, error);
+    if (!started)
+        return fail(error, ERROR_SYSTEM, "%s", service->start_error.message);
+    log_line("%s %s serves %s", service->program->name, KEYSHIM_VERSION,
+             service->snapshots.current->config.path);
+    return server_run_fastcgi(handle, service, service->program->threads, error);
+}
+
+int service_main(const struct program *program, int argument_count, char **arguments)
+{
+    enum server_mode mode = server_detect_mode();
+    struct error error;
+
+    if (mode == SERVER_NONE)
+        return explain(program, argument_count, arguments);
+
+    struct service service = {
+        .program = program,
+        .snapshots = SNAPSHOTS_OF(program),
+        .notifier = notifier_open(mode == SERVER_CGI ? NOTIFY_DETACHED : NOTIFY_BY_THREAD),
+    };
+    bool done = run(&service, mode, &error);
+    if (!done)
+        log_line("%s: %s", program->name, error.message);
+    store_close(service.store);
+    snapshots_stop(&service.snapshots);
+    notifier_close(service.notifier);
+    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,24 @@
+/* What the three web programs share: starting, reloading the configuration, and stopping. */
+#ifndef KEYSHIM_CGI_SERVICE_H
+#define KEYSHIM_CGI_SERVICE_H
+
+#include "core/core.h"
+#include "web/exchange.h"
+
+struct program {
+    const char *name;
+    unsigned threads;
+    bool signs; /* Only then is the signing key read. */
+
+    /* Reads the program's own part of the configuration into `settings_size` zeroed bytes. */
+    size_t settings_size;
+    bool (*configure)(struct config *config, void *settings, struct error *error);
+
+    bool (*serve)(const struct core *core, const void *settings, struct exchange *exchange,
+                  struct error *error);
+};
+
+/* Returns the exit code. Under a web server the arguments are ignored: a query can set them. */
+int service_main(const struct program *program, int argument_count, char **arguments);
+
+#endif

@@ -1,0 +1,38 @@
+/*
+ * The configuration in force. A request that finds one of its files changed loads them again;
+ * requests in hand finish with the snapshot that they began with.
+ */
+#ifndef KEYSHIM_CGI_SNAPSHOT_H
+#define KEYSHIM_CGI_SNAPSHOT_H
+
+#include <pthread.h>
+
+#include "service.h"
+
+struct snapshot {
+    struct arena arena;
+    struct config config;
+    struct keyring keyring;
+    void *settings; /* The program's. */
+    unsigned users;
+};
+
+struct snapshots {
+    const struct program *program;
+    pthread_mutex_t lock; /* Guards the two below, and every `users`. */
+    struct snapshot *current;
+    struct snapshot *rejected; /* Kept for its watch, so that a broken file is reported once. */
+};
+
+#define SNAPSHOTS_OF(of)                                                                           \
+    {                                                                                              \
+        .program = (of), .lock = PTHREAD_MUTEX_INITIALIZER                                         \
+    }
+
+bool snapshots_start(struct snapshots *snapshots, struct error *error);
+void snapshots_stop(struct snapshots *snapshots);
+
+struct snapshot *snapshots_acquire(struct snapshots *snapshots);
+void snapshots_release(struct snapshots *snapshots, struct snapshot *snapshot);
+
+#endif

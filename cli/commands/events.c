@@ -1,0 +1,112 @@
+#include <inttypes.h>
+
+#include "core/describe.h"
+#include "options.h"
+#include "output.h"
+
+enum {
+    DEFAULT_LIMIT = 100,
+    LARGEST_LIMIT = 1000000
+};
+
+static bool is_wanted(const struct invocation *invocation, const struct event *event)
+{
+    return (!option_given(invocation, "type")
+            || text_equal(event->type, option_text(invocation, "type")))
+        && (!option_given(invocation, "shop")
+            || text_equal(event->shop, option_text(invocation, "shop")))
+        && (!option_given(invocation, "order")
+            || text_equal(event->reference, option_text(invocation, "order")));
+}
+
+/* Newest first. */
+static bool find(struct invocation *invocation, uint64_t limit, struct event_list *events,
+                 struct error *error)
+{
+    struct transaction *transaction = store_begin(invocation->core.store, invocation->arena, error);
+    struct arena scratch = {0};
+    struct event event;
+
+    if (!transaction)
+        return false;
+    store_use_arena(transaction, &scratch);
+    for (uint64_t id = 0; events->count < limit && store_previous_event(transaction, &id, &event);
+         arena_reset(&scratch)) {
+        if (!is_wanted(invocation, &event))
+            continue;
+
+        struct event *added = ARENA_APPEND(invocation->arena, events->items, events->count);
+        uint64_t after = id + 1;
+        store_use_arena(transaction, invocation->arena);
+        if (added)
+            store_previous_event(transaction, &after, added);
+        store_use_arena(transaction, &scratch);
+    }
+    store_use_arena(transaction, invocation->arena);
+    arena_free(&scratch);
+    return store_end(transaction, error);
+}
+
+static void add_labelled(struct buffer *line, const char *label, struct text value)
+{
+    if (value.length > 0)
+        buffer_format(line, "  %s%.*s", label, TEXT_ARG(value));
+}
+
+static void print_event(struct arena *arena, const struct event *event)
+{
+    struct buffer line = {.arena = arena};
+
+    buffer_add(&line, time_format(arena, event->at));
+    add_labelled(&line, "", event->shop);
+    add_labelled(&line, "", event->type);
+    add_labelled(&line, "order=", event->reference);
+    add_labelled(&line, "product=", event->product);
+    add_labelled(&line, "quantity=",
+                 event->quantity ? text_format(arena, "%" PRIu32, event->quantity) : NO_TEXT);
+    add_labelled(&line, "license=",
+                 event->license_id ? license_id_format(arena, event->license_id) : NO_TEXT);
+    add_labelled(&line, "", event->detail);
+    print_line("%s", buffer_text(&line).data);
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct buffer output = {.arena = invocation->arena};
+    struct json_writer json = {.buffer = &output};
+    struct event_list events = {0};
+    uint64_t limit = DEFAULT_LIMIT;
+
+    if (!option_number(invocation, "limit", 1, LARGEST_LIMIT, &limit, error)
+        || !find(invocation, limit, &events, error))
+        return false;
+    if (!option_given(invocation, "json")) {
+        for (size_t i = events.count; i-- > 0;)
+            print_event(invocation->arena, &events.items[i]);
+        return true;
+    }
+    json_open_array(&json, NULL);
+    for (size_t i = events.count; i-- > 0;)
+        describe_event(&json, &events.items[i]);
+    json_close_array(&json);
+    print_raw(buffer_text(&output));
+    return true;
+}
+
+const struct command events_command = {
+    .name = "events",
+    .summary = "List what shops reported, and keyshim's own events",
+    .details = "keyshim's own are issued, revoked, low_stock and order_failed. The newest is last.",
+    .example = "keyshim events --type order_failed",
+    .options =
+        (const struct command_option[]){
+            {"type", "TYPE", .help = "only events of this type"},
+            {"shop", "SHOP", .help = "only events of this shop"},
+            {"order", "REFERENCE", .help = "only events of this order"},
+            {"limit", "N", .help = "the newest N; 100 by default"},
+            OPTION_JSON,
+            {0},
+        },
+    .needs = NEEDS_STORE,
+    .run = run,
+};

@@ -1,0 +1,72 @@
+#include <unistd.h>
+
+#include "base/embedded.h"
+#include "base/file.h"
+#include "command.h"
+#include "output.h"
+
+enum {
+    SECRET_BYTES = 24
+};
+
+static bool write_config(struct arena *arena, const char *path, struct error *error)
+{
+    static const char *const markers[] = {"moonbase_secret", "moonbase_events_secret",
+                                          "shareit_password"};
+    struct fields secrets = {0};
+    struct text yaml;
+
+    for (size_t i = 0; i < COUNT_OF(markers); i++)
+        fields_add(arena, &secrets, text_of(markers[i]), secret_generate(arena, SECRET_BYTES));
+    return embedded_render(arena, "templates/keyshim.yaml", &secrets, &yaml, error)
+        && file_create_private(path, yaml, error);
+}
+
+static bool check_absent(const char *path, struct error *error)
+{
+    return access(path, F_OK) != 0
+        || fail(error, ERROR_CONFLICT, "%s exists already; nothing was changed", path);
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct arena *arena = invocation->arena;
+    const char *directory = invocation->arguments[0];
+    const char *path = path_join(arena, directory, "keyshim.yaml");
+    const char *state = path_join(arena, directory, "state");
+    bool has_config = access(path, F_OK) == 0;
+
+    if (has_config && !config_load(arena, path, &invocation->config, error))
+        return fail_within(error, "there is a configuration already, and nothing was changed");
+    if (has_config)
+        state = invocation->config.state;
+    if (!check_absent(path_join(arena, state, STORE_FILE_NAME), error)
+        || !check_absent(keyring_path(arena, state), error))
+        return false;
+    if (!directory_create_private(directory, error) || !directory_create_private(state, error)
+        || !keyring_create(arena, state, error) || !store_create(state, error)
+        || (!has_config && !write_config(arena, path, error)))
+        return false;
+
+    print_line("%s %s, and made the signing key and the store in %s.",
+               has_config ? "Kept" : "Wrote", path, state);
+    print_line("%s", "");
+    print_line("Next:");
+    print_line("  1. Put your products and shops into %s", path);
+    print_line("  2. export KEYSHIM_CONFIG=%s", path);
+    print_line("  3. keyshim check");
+    print_line("  4. keyshim hosting --help");
+    return true;
+}
+
+const struct command init_command = {
+    .name = "init",
+    .arguments = "DIR",
+    .fewest_arguments = 1,
+    .most_arguments = 1,
+    .summary = "Make a new installation",
+    .details = "Writes DIR/keyshim.yaml with fresh secrets, and DIR/state/ with the signing key\n"
+               "and the store. It overwrites nothing. Keep DIR outside the web root.",
+    .example = "keyshim init /srv/keyshim",
+    .run = run,
+};

@@ -1,0 +1,73 @@
+#include "core/describe.h"
+#include "core/fulfill.h"
+#include "options.h"
+#include "output.h"
+
+static void print_json(struct arena *arena, const struct license_list *licenses)
+{
+    struct buffer output = {.arena = arena};
+    struct json_writer json = {.buffer = &output};
+
+    json_open_array(&json, NULL);
+    for (size_t i = 0; i < licenses->count; i++) {
+        json_open_object(&json, NULL);
+        describe_license(&json, &licenses->items[i], time_now());
+        json_close_object(&json);
+    }
+    json_close_array(&json);
+    print_raw(buffer_text(&output));
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct order order = {
+        .origin = CLI_ACTOR,
+        .reference = option_text(invocation, "order"),
+        .buyer = {option_text(invocation, "name"), option_text(invocation, "email"),
+                  option_text(invocation, "company")},
+    };
+    struct order_line *line =
+        order_add_line(invocation->arena, &order, text_of(invocation->arguments[0]));
+    struct delivery delivery;
+    uint64_t quantity = 1;
+
+    if (!line)
+        return fail_memory(error);
+    if (!option_number(invocation, "quantity", 1, ORDER_MOST_KEYS, &quantity, error)
+        || !option_expiry(invocation, "expires", &line->expires_at, error))
+        return false;
+    line->quantity = (uint32_t)quantity;
+    if (!fulfill(&invocation->core, invocation->arena, &order, NULL, &delivery, error))
+        return false;
+
+    const struct license_list *licenses = &delivery.lines[0].licenses;
+    if (option_given(invocation, "json"))
+        print_json(invocation->arena, licenses);
+    else
+        for (size_t i = 0; i < licenses->count; i++)
+            print_raw(licenses->items[i].grants[0].key);
+    return true;
+}
+
+const struct command issue_command = {
+    .name = "issue",
+    .arguments = "PRODUCT",
+    .fewest_arguments = 1,
+    .most_arguments = 1,
+    .summary = "Issue licenses by hand, and print their keys",
+    .details = "`keyshim show KEY --delivered` then prints a product's text or file.",
+    .example = "keyshim issue studio --email buyer@example.com --expires 2027-12-31",
+    .options =
+        (const struct command_option[]){
+            {"name", "NAME", .help = "the buyer's name"},
+            {"email", "EMAIL", .help = "the buyer's e-mail address"},
+            {"company", "COMPANY", .help = "the buyer's company"},
+            {"order", "REFERENCE", .help = "an invoice or order number to find it by"},
+            {"quantity", "N", .help = "how many; 1 by default"},
+            {"expires", "DATE", .help = "a date, a term or never; by default the product's term"},
+            OPTION_JSON,
+            {0},
+        },
+    .needs = NEEDS_KEYRING,
+    .run = run,
+};

@@ -1,0 +1,118 @@
+#include <stdio.h>
+
+#include "core/describe.h"
+#include "core/search.h"
+#include "options.h"
+#include "output.h"
+#include "store/history.h"
+
+struct shown {
+    struct license_list licenses;
+    struct history *histories;
+    struct buffer json;
+};
+
+static void write_json(struct transaction *transaction, struct shown *shown)
+{
+    struct json_writer json = {.buffer = &shown->json};
+
+    json_open_array(&json, NULL);
+    for (size_t i = shown->licenses.count; i-- > 0;) {
+        json_open_object(&json, NULL);
+        describe_license(&json, &shown->licenses.items[i], time_now());
+        describe_license_details(&json, transaction, &shown->licenses.items[i]);
+        json_close_object(&json);
+    }
+    json_close_array(&json);
+}
+
+/* Reads everything first, so that a pager does not hold a transaction open. */
+static bool find(struct invocation *invocation, struct text query, struct shown *shown,
+                 struct error *error)
+{
+    struct transaction *transaction = store_begin(invocation->core.store, invocation->arena, error);
+    struct license unused;
+
+    if (!transaction)
+        return false;
+    shown->licenses =
+        search_licenses(transaction, invocation->arena, &(struct search){.query = query});
+    shown->histories = ARENA_NEW(invocation->arena, struct history, shown->licenses.count);
+    for (size_t i = 0; shown->histories && i < shown->licenses.count; i++)
+        shown->histories[i] = store_get_history(transaction, &shown->licenses.items[i]);
+    if (option_given(invocation, "json"))
+        write_json(transaction, shown);
+
+    bool found = shown->licenses.count > 0
+        || search_one_license(&invocation->core, transaction, query, &unused, error)
+        || fail_within(error, "no such e-mail, order or key");
+    return store_end(transaction, error) && found;
+}
+
+static void print_history(struct arena *arena, const struct history *history)
+{
+    print_line("history:");
+    for (size_t i = 0; i < history->count; i++) {
+        const struct history_entry *entry = &history->entries[i];
+        print_line("  %.*s  %.*s, by %.*s%s%.*s", TEXT_ARG(time_format(arena, entry->at)),
+                   TEXT_ARG(entry->what), TEXT_ARG(entry->actor),
+                   entry->detail.length > 0 ? ": " : "", TEXT_ARG(entry->detail));
+    }
+}
+
+static bool print_delivered(const struct license_list *licenses, struct error *error)
+{
+    struct parcel parcel = grant_parcel(license_current_grant(&licenses->items[0]));
+
+    if (licenses->count > 1)
+        return fail(error, ERROR_CONFLICT, "%zu licenses match; name one by its key or id",
+                    licenses->count);
+    if (parcel_is_file(&parcel))
+        fwrite(parcel.content.data, 1, parcel.content.length, stdout);
+    else
+        print_raw(parcel.content);
+    return true;
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct shown shown = {.json = {.arena = invocation->arena}};
+    struct text query;
+    bool found =
+        argument_key(invocation, 0, &query, error) && find(invocation, query, &shown, error);
+
+    if (shown.json.length > 0 && (found || error->kind == ERROR_NOT_FOUND)) {
+        print_raw(buffer_text(&shown.json));
+        return found;
+    }
+    if (!found)
+        return false;
+    if (option_given(invocation, "delivered"))
+        return print_delivered(&shown.licenses, error);
+    for (size_t i = shown.licenses.count; i-- > 0;) {
+        print_license(invocation->arena, &shown.licenses.items[i], time_now());
+        print_history(invocation->arena, &shown.histories[i]);
+        if (i > 0)
+            print_raw(NO_TEXT);
+    }
+    return true;
+}
+
+const struct command show_command = {
+    .name = "show",
+    .arguments = "KEY|EMAIL|ORDER",
+    .fewest_arguments = 1,
+    .most_arguments = 1,
+    .summary = "Show licenses with their history",
+    .details = "It also takes a license id, a subscription or a whole name. The oldest license\n"
+               "comes first. Exits with 1 if there is none.",
+    .example = "keyshim show buyer@example.com --json",
+    .options =
+        (const struct command_option[]){
+            {"delivered", NULL, .help = "print only the text or file that the buyer got"},
+            OPTION_JSON,
+            {0},
+        },
+    .needs = NEEDS_STORE,
+    .run = run,
+};

@@ -1,0 +1,110 @@
+/* keyshim: finds the command, opens what it needs, runs it, and turns its error into an exit code.
+ */
+#include <signal.h>
+#include <sodium.h>
+#include <stdlib.h>
+
+#include "base/version.h"
+#include "core/notify.h"
+#include "help.h"
+#include "output.h"
+
+enum {
+    EXIT_USAGE = 2
+};
+
+static bool open_config(struct invocation *invocation, struct error *error)
+{
+    struct config *config = &invocation->config;
+    const char *path = config_locate(invocation->arena, option_value(invocation, "config"));
+
+    if (!config_load(invocation->arena, path, config, error)
+        || !shops_load(config, &invocation->shops, error))
+        return false;
+    if (config->admin
+        && !settings_read(&config->loader, config->admin, guard_settings, &invocation->admin_guards,
+                          error))
+        return fail_within(error, "%s", config->path);
+    invocation->core.config = config;
+    return true;
+}
+
+bool invocation_open(struct invocation *invocation, enum command_needs needs, struct error *error)
+{
+    struct core *core = &invocation->core;
+
+    if (needs >= NEEDS_CONFIG && !core->config && !open_config(invocation, error))
+        return false;
+    if (needs >= NEEDS_STORE && !core->store) {
+        core->store = store_open(core->config->state, error);
+        if (!core->store)
+            return false;
+        core->notifier = notifier_open(NOTIFY_AT_CLOSE);
+    }
+    if (needs >= NEEDS_KEYRING && !core->keyring) {
+        if (!keyring_load(invocation->arena, core->config->state, &invocation->keyring, error))
+            return false;
+        core->keyring = &invocation->keyring;
+    }
+    return true;
+}
+
+bool fail_quietly(struct error *error)
+{
+    *error = (struct error){.kind = ERROR_REFUSED};
+    return false;
+}
+
+static bool run(struct invocation *invocation, const struct command_path *path, struct error *error)
+{
+    const struct command *command = path->command;
+
+    if (option_given(invocation, "version")) {
+        print_line("keyshim %s", KEYSHIM_VERSION);
+        return true;
+    }
+    if (option_given(invocation, "help")) {
+        help_print(stdout, path);
+        return true;
+    }
+    if (!command->run) {
+        help_print(stderr, path);
+        *error = (struct error){.kind = ERROR_USAGE};
+        return false;
+    }
+    return options_check(invocation, command, error)
+        && (sodium_init() >= 0 || fail(error, ERROR_SYSTEM, "libsodium cannot start"))
+        && invocation_open(invocation, command->needs, error) && command->run(invocation, error)
+        && arena_check(invocation->arena, error);
+}
+
+static int report(const struct command_path *path, const struct error *error)
+{
+    if (error->message[0])
+        say("keyshim: %s", error->message);
+    if (error->message[0] && error->kind == ERROR_USAGE)
+        say("See `%s --help`.", path->words);
+    return error->kind == ERROR_USAGE ? EXIT_USAGE : EXIT_FAILURE;
+}
+
+int main(int argument_count, char **arguments)
+{
+    struct arena arena = {0};
+    struct invocation invocation = {.arena = &arena};
+    struct command_path path;
+    struct error error;
+
+    signal(SIGXFSZ, SIG_IGN); /* A write past the limit then fails, and can be reported. */
+
+    bool done = options_parse(&invocation, arguments + (argument_count > 0), &path, &error)
+        && run(&invocation, &path, &error)
+        && ((fflush(stdout) == 0 && !ferror(stdout))
+            || fail_errno(&error, "cannot write the output"));
+    int exit_code = done ? EXIT_SUCCESS : report(&path, &error);
+
+    progress_clear();
+    store_close(invocation.core.store);
+    notifier_close(invocation.core.notifier);
+    arena_free(&arena);
+    return exit_code;
+}

@@ -1,0 +1,27 @@
+/* Results go to standard output, and all else to standard error. main.c checks both at the end. */
+#ifndef KEYSHIM_CLI_OUTPUT_H
+#define KEYSHIM_CLI_OUTPUT_H
+
+#include "base/buffer.h"
+#include "store/license.h"
+
+/* A key, a code or JSON, byte for byte, and a line end. */
+void print_raw(struct text text);
+
+/* One line of a report. Users' text in it cannot move the cursor or begin another line. */
+void print_line(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* "label:   value", unless the value is empty. */
+void print_field(const char *label, struct text value);
+
+/* A license's fields, in that form. */
+void print_license(struct arena *arena, const struct license *license, int64_t now);
+
+/* The same as print_line, to standard error. */
+void say(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* Rewrites one line on standard error, if that is a terminal. `total` is 0 if it is not known. */
+void progress_show(const char *what, uint64_t done, uint64_t total);
+void progress_clear(void);
+
+#endif

@@ -1,0 +1,22 @@
+/* Records as JSON. Users' scripts read these members: add to them, never rename one. */
+#ifndef KEYSHIM_CORE_DESCRIBE_H
+#define KEYSHIM_CORE_DESCRIBE_H
+
+#include "base/json_writer.h"
+#include "store/events.h"
+#include "store/license.h"
+
+/* Writes members into an object that the caller has opened. */
+void describe_license(struct json_writer *json, const struct license *license, int64_t now);
+
+/* The same for `devices` and `history`, which are records of their own. */
+void describe_license_details(struct json_writer *json, struct transaction *transaction,
+                              const struct license *license);
+
+/* In the shape that Moonbase uses: a string, or an object for a file. */
+void describe_parcel(struct json_writer *json, const char *name, struct parcel parcel);
+
+/* Writes a whole object. */
+void describe_event(struct json_writer *json, const struct event *event);
+
+#endif

@@ -1,0 +1,43 @@
+/* Which of a request's flat fields says what about an order. */
+#ifndef KEYSHIM_SHOPS_FIELD_MAP_H
+#define KEYSHIM_SHOPS_FIELD_MAP_H
+
+#include "core/order.h"
+
+enum role {
+    ROLE_REFERENCE,
+    ROLE_LINE,
+    ROLE_PRODUCT,
+    ROLE_QUANTITY,
+    ROLE_NAME,
+    ROLE_FIRST_NAME,
+    ROLE_LAST_NAME,
+    ROLE_COMPANY,
+    ROLE_EMAIL,
+    ROLE_EXPIRES,
+    ROLE_SUBSCRIPTION,
+    ROLE_TEST,
+    ROLE_COUNT,
+};
+
+enum {
+    MOST_NAMES_A_ROLE = 4
+};
+
+/* Of a role's names, the first whose field has a value counts. */
+struct field_map {
+    const char *names[ROLE_COUNT][MOST_NAMES_A_ROLE];
+};
+
+/* Trimmed. Empty if no field has the role. */
+struct text field_map_get(const struct field_map *map, const struct fields *fields, enum role role);
+
+/* Adds a field under the role's first name, if it has one. */
+void field_map_put(struct arena *arena, const struct field_map *map, struct fields *fields,
+                   enum role role, struct text value);
+
+/* Reads an order of one line from fields in UTF-8. */
+bool field_map_read_order(struct arena *arena, const struct field_map *map,
+                          const struct fields *fields, struct order *order, struct error *error);
+
+#endif

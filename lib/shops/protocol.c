@@ -1,0 +1,32 @@
+#include "shops/protocol.h"
+
+#include <strings.h>
+
+static const struct protocol *const protocols[] = {
+    &moonbase_protocol,
+    &fastspring_protocol,
+    &shareit_protocol,
+};
+
+const struct protocol *protocol_find(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(protocols); i++)
+        if (strcasecmp(name, protocols[i]->name) == 0
+            || (protocols[i]->alias && strcasecmp(name, protocols[i]->alias) == 0))
+            return protocols[i];
+    return NULL;
+}
+
+struct text protocol_names(struct arena *arena)
+{
+    struct buffer names = {.arena = arena};
+
+    for (size_t i = 0; i < COUNT_OF(protocols); i++)
+        buffer_format(&names, "%s%s", i > 0 ? ", " : "", protocols[i]->name);
+    return buffer_text(&names);
+}
+
+struct report *reports_add(struct arena *arena, struct reports *reports)
+{
+    return ARENA_APPEND(arena, reports->items, reports->count);
+}

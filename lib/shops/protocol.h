@@ -1,0 +1,100 @@
+/*
+ * A protocol turns a shop's wire format into an order, and a delivery into its wire format. It
+ * stores nothing and makes no key. dispatch.c sees to it that nothing unauthenticated is read.
+ */
+#ifndef KEYSHIM_SHOPS_PROTOCOL_H
+#define KEYSHIM_SHOPS_PROTOCOL_H
+
+#include "core/fulfill.h"
+#include "core/shop_events.h"
+#include "shops/shop.h"
+
+/* One call of a shop. */
+struct call {
+    const struct shop *shop;
+    enum route route;
+    struct arena *arena;
+    const struct request *request;
+    struct reply *reply;
+    struct fields fields; /* What arrived, once the protocol has parsed it. */
+    bool windows1252;     /* The reply is due in that charset. */
+};
+
+/* What a call on the revocation or events route reports. */
+struct reports {
+    struct report *items;
+    size_t count;
+    struct buffer receipts; /* For a protocol that acknowledges events one by one. */
+    size_t unreadable;
+};
+
+/* The order that `keyshim send` plays. */
+struct sample {
+    struct text reference;
+    struct text product;
+    uint32_t quantity;
+    struct buyer buyer;
+    const char *signing_key; /* A file, for a shop that signs with a private key; or NULL. */
+};
+
+/* That order as the shop would send it. The sender adds what the guards need. */
+struct outgoing {
+    unsigned method;
+    struct text query;
+    struct fields headers;
+    struct text body;
+    bool test; /* False if the protocol has no test orders, so that real keys come back. */
+};
+
+struct protocol {
+    const char *name;
+    const char *alias;
+    unsigned methods;
+    bool takes_secret;
+    struct field_map field_map; /* For a protocol whose orders are flat fields. */
+
+    /* Its own settings, which `shop->settings` then points to. They start as zeros. */
+    const struct setting *settings;
+    size_t settings_size;
+    bool (*configure)(struct loader *loader, const struct node *node, struct shop *shop,
+                      struct error *error);
+
+    /* NULL if the shop signs nothing, so that a guard is required. */
+    bool (*check_signature)(struct call *call, const struct secret *secret, struct error *error);
+    bool (*read_order)(struct call *call, struct order *order, struct error *error);
+
+    /* Fails with ERROR_REFUSED on what it cannot carry. `keyshim check` calls it with no request.
+     */
+    bool (*write_delivery)(struct call *call, const struct delivery *delivery, struct error *error);
+    bool (*write_sample)(const struct shop *shop, struct arena *arena, const struct sample *sample,
+                         struct outgoing *outgoing, struct error *error);
+
+    /* The rest is optional. Without a reader, the shop has no such route. */
+    bool (*read_revocation)(struct call *call, struct reports *reports, struct error *error);
+    bool (*read_events)(struct call *call, struct reports *reports, struct error *error);
+
+    /* For events that are signed under `events_secret`, and not as orders are. */
+    bool (*check_events_signature)(struct call *call, const struct secret *secret,
+                                   struct error *error);
+
+    /* Instead of an empty 200. */
+    void (*write_acknowledgement)(struct call *call, const struct reports *reports);
+
+    /* Instead of the error's status and one line of text, for an authentic call. */
+    void (*write_failure)(struct call *call, const struct error *error);
+};
+
+/* By name or alias. NULL if there is none. */
+const struct protocol *protocol_find(const char *name);
+
+/* All their names, for a message. */
+struct text protocol_names(struct arena *arena);
+
+/* Adds an empty report. NULL without memory. */
+struct report *reports_add(struct arena *arena, struct reports *reports);
+
+extern const struct protocol moonbase_protocol;
+extern const struct protocol fastspring_protocol;
+extern const struct protocol shareit_protocol;
+
+#endif

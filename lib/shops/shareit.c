@@ -1,0 +1,67 @@
+/* ShareIt's web generator (also element 5 and MyCommerce): an unsigned form for each order line. */
+#include "shops/form_call.h"
+#include "shops/plain_reply.h"
+
+#define TEST_REFERENCE "0"
+
+static bool read_order(struct call *call, struct order *order, struct error *error)
+{
+    if (!form_call_parse(call, error))
+        return false;
+
+    struct text encoding = fields_get(&call->fields, "ENCODING");
+    call->windows1252 = !text_equal_ignoring_case(encoding, TEXT("UTF8"))
+        && !text_equal_ignoring_case(encoding, TEXT("UTF-8"));
+    if (!form_call_read_order(call, order, error))
+        return false;
+    order->test = order->test || text_is(order->reference, TEST_REFERENCE);
+    return true;
+}
+
+static bool write_delivery(struct call *call, const struct delivery *delivery, struct error *error)
+{
+    const struct delivered_line *line = &delivery->lines[0];
+
+    if (parcel_is_file(&line->parcels[0]))
+        return plain_reply_file(call, line, error);
+    /* Any other type, even this one with a charset, would make it a file. */
+    return plain_reply_text(call, line, TEXT("text/plain"), TEXT("\n"), error);
+}
+
+static bool write_sample(const struct shop *shop, struct arena *arena, const struct sample *sample,
+                         struct outgoing *outgoing, struct error *error)
+{
+    struct sample test = *sample;
+
+    (void)error;
+    test.reference = TEXT(TEST_REFERENCE);
+
+    struct fields fields = form_call_sample(shop, arena, &test);
+    fields_add(arena, &fields, TEXT("ENCODING"), TEXT("UTF8"));
+    form_call_post(arena, &fields, outgoing);
+    outgoing->test = true;
+    return true;
+}
+
+const struct protocol shareit_protocol = {
+    .name = "shareit",
+    .alias = "mycommerce",
+    .methods = HTTP_POST,
+    .field_map.names =
+        {
+            [ROLE_REFERENCE] = {"PURCHASE_ID"},
+            [ROLE_LINE] = {"RUNNING_NO"},
+            [ROLE_PRODUCT] = {"PRODUCT_ID"},
+            [ROLE_QUANTITY] = {"QUANTITY"},
+            [ROLE_NAME] = {"REG_NAME"},
+            [ROLE_FIRST_NAME] = {"FIRSTNAME"},
+            [ROLE_LAST_NAME] = {"LASTNAME"},
+            [ROLE_COMPANY] = {"COMPANY"},
+            [ROLE_EMAIL] = {"EMAIL"},
+            [ROLE_EXPIRES] = {"EXPIRY_DATE"},
+        },
+    .check_signature = NULL, /* The shop signs nothing, so a guard is required. */
+    .read_order = read_order,
+    .write_delivery = write_delivery,
+    .write_sample = write_sample,
+};

@@ -1,0 +1,170 @@
+#include "shops/shop.h"
+
+#include <string.h>
+
+#include "base/file.h"
+#include "shops/protocol.h"
+
+#define FIELD(name) offsetof(struct shop, name)
+
+static bool read_protocol(struct loader *loader, const struct node *node, void *field,
+                          struct error *error)
+{
+    const struct protocol **protocol = field;
+
+    *protocol = protocol_find(node->value);
+    return *protocol
+        || fail_at(node, error, "must be one of: %s", protocol_names(loader->arena).data);
+}
+
+static bool read_url_path(struct loader *loader, const struct node *node, void *field,
+                          struct error *error)
+{
+    if (node->value[0] != '/' || strpbrk(node->value, "?#")
+        || text_has_control(text_of(node->value)))
+        return fail_at(
+            node, error,
+            "must be the path of a URL, such as /cgi-bin/keygen.pl, without a host or query");
+    return setting_string(loader, node, field, error);
+}
+
+static const struct setting common_settings[] = {
+    {"protocol", FIELD(protocol), .read = read_protocol, .required = true},
+    {"path", FIELD(paths[ROUTE_ORDER]), .read = read_url_path},
+    {"products", FIELD(products), .read = setting_list},
+    {0},
+};
+static const struct setting secret_setting[] = {{"secret", FIELD(secret), .read = setting_secret},
+                                                {0}};
+static const struct setting revoke_setting[] = {
+    {"revoke_path", FIELD(paths[ROUTE_REVOKE]), .read = read_url_path}, {0}};
+static const struct setting events_setting[] = {
+    {"events_path", FIELD(paths[ROUTE_EVENTS]), .read = read_url_path}, {0}};
+static const struct setting events_secret_setting[] = {
+    {"events_secret", FIELD(events_secret), .read = setting_secret}, {0}};
+
+static bool read_settings(struct loader *loader, const struct node *node, struct shop *shop,
+                          struct error *error)
+{
+    const struct protocol *protocol = shop->protocol;
+
+    shop->signs = protocol->check_signature != NULL;
+    shop->field_map = protocol->field_map;
+    shop->settings = arena_array(loader->arena, 1, protocol->settings_size);
+    if (!shop->settings)
+        return fail_memory(error);
+
+    struct setting_group groups[] = {
+        {common_settings, shop},
+        {protocol->takes_secret ? secret_setting : NULL, shop},
+        {protocol->read_revocation ? revoke_setting : NULL, shop},
+        {protocol->read_events ? events_setting : NULL, shop},
+        {protocol->check_events_signature ? events_secret_setting : NULL, shop},
+        {guard_settings, &shop->guards},
+        {protocol->settings, shop->settings},
+    };
+    return settings_read_groups(loader, node, groups, COUNT_OF(groups), error)
+        && (!protocol->configure || protocol->configure(loader, node, shop, error));
+}
+
+static void set_default_paths(struct arena *arena, struct shop *shop)
+{
+    if (!shop->paths[ROUTE_ORDER])
+        shop->paths[ROUTE_ORDER] = text_format(arena, "/%s", shop->id).data;
+
+    const char *base = shop->paths[ROUTE_ORDER];
+    if (shop->protocol->read_revocation && !shop->paths[ROUTE_REVOKE])
+        shop->paths[ROUTE_REVOKE] = path_join(arena, base, "revoke");
+    if (shop->protocol->read_events && !shop->paths[ROUTE_EVENTS])
+        shop->paths[ROUTE_EVENTS] = path_join(arena, base, "events");
+}
+
+static bool check_authentication(const struct node *node, const struct shop *shop,
+                                 struct error *error)
+{
+    if (shop->signs && shop->protocol->takes_secret && shop->secret.count == 0)
+        return fail_at(node, error, "`secret` is missing");
+    if (!shop->signs && !guards_any(&shop->guards))
+        return fail_at(node, error,
+                       "%s requests carry no signature, so anyone could take keys; add a guard: "
+                       "`basic_auth`, `token` or `allow`",
+                       shop->protocol->name);
+    return true;
+}
+
+static bool check_products(const struct config *config, const struct node *node,
+                           const struct shop *shop, struct error *error)
+{
+    for (size_t i = 0; i < shop->products.count; i++)
+        if (!config_find_product(config, text_of(shop->products.items[i])))
+            return fail_at(node_member(node, "products"), error, "there is no product '%s'",
+                           shop->products.items[i]);
+    return true;
+}
+
+/* Compares the last shop's paths with all that come before them. */
+static bool check_paths_are_free(const struct shops *shops, const struct node *node,
+                                 struct error *error)
+{
+    for (size_t at = (shops->count - 1) * ROUTE_COUNT; at < shops->count * ROUTE_COUNT; at++) {
+        const char *path = shops->items[at / ROUTE_COUNT].paths[at % ROUTE_COUNT];
+        struct request request = {.path = text_of(path)};
+
+        for (size_t earlier = 0; path && earlier < at; earlier++) {
+            const struct shop *other = &shops->items[earlier / ROUTE_COUNT];
+            const char *taken = other->paths[earlier % ROUTE_COUNT];
+            if (taken && request_is_for(&request, taken))
+                return fail_at(node, error, "the path %s is already used by the shop %s", path,
+                               other->id);
+        }
+    }
+    return true;
+}
+
+static bool add_shop(struct config *config, const struct node *node, struct shops *shops,
+                     struct error *error)
+{
+    struct loader *loader = &config->loader;
+    const struct node *protocol = node_member(node, "protocol");
+    struct shop *shop = ARENA_APPEND(loader->arena, shops->items, shops->count);
+
+    if (!shop)
+        return fail_memory(error);
+    shop->id = node->name;
+    if (!protocol)
+        return fail_at(node, error, "`protocol` is missing; it is one of: %s",
+                       protocol_names(loader->arena).data);
+    if (!read_protocol(loader, protocol, &shop->protocol, error)
+        || !read_settings(loader, node, shop, error))
+        return false;
+    set_default_paths(loader->arena, shop);
+    return check_authentication(node, shop, error) && check_products(config, node, shop, error)
+        && check_paths_are_free(shops, node, error);
+}
+
+bool shops_load(struct config *config, struct shops *shops, struct error *error)
+{
+    const struct node *section = config->shops;
+    bool done = !section || settings_check_ids(section, error);
+
+    *shops = (struct shops){0};
+    for (size_t i = 0; done && section && i < section->count; i++)
+        done = add_shop(config, &section->items[i], shops, error);
+    return done ? arena_check(config->loader.arena, error) : fail_within(error, "%s", config->path);
+}
+
+const struct shop *shops_find(const struct shops *shops, const char *id)
+{
+    for (size_t i = 0; i < shops->count; i++)
+        if (strcmp(shops->items[i].id, id) == 0)
+            return &shops->items[i];
+    return NULL;
+}
+
+bool shop_sells(const struct shop *shop, const struct product *product)
+{
+    for (size_t i = 0; i < shop->products.count; i++)
+        if (product_is_called(product, text_of(shop->products.items[i])))
+            return true;
+    return shop->products.count == 0;
+}

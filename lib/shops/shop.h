@@ -1,0 +1,43 @@
+/* The `shops` section of keyshim.yaml. */
+#ifndef KEYSHIM_SHOPS_SHOP_H
+#define KEYSHIM_SHOPS_SHOP_H
+
+#include "config/config.h"
+#include "shops/field_map.h"
+#include "web/guard.h"
+
+enum route {
+    ROUTE_ORDER,
+    ROUTE_REVOKE,
+    ROUTE_EVENTS,
+    ROUTE_COUNT
+};
+
+struct shop {
+    const char *id;
+    const struct protocol *protocol;
+    const char *paths[ROUTE_COUNT]; /* NULL for a route that the protocol lacks. */
+    bool signs;
+    bool one_license; /* Its reply holds one license a line, whatever the quantity. */
+    struct secret secret;
+    struct secret events_secret;
+    struct guards guards;
+    struct string_list products; /* The ones that it may sell; empty for all. */
+    struct field_map field_map;
+    void *settings; /* The protocol's own. */
+};
+
+struct shops {
+    struct shop *items;
+    size_t count;
+};
+
+/* They live in the configuration's arena, and add the files that they read to its watch. */
+bool shops_load(struct config *config, struct shops *shops, struct error *error);
+
+/* NULL if there is none. */
+const struct shop *shops_find(const struct shops *shops, const char *id);
+
+bool shop_sells(const struct shop *shop, const struct product *product);
+
+#endif

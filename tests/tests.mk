@@ -1,0 +1,59 @@
+# Tests and linters. Included by the Makefile.
+
+# The interpreter that Debian's pytest belongs to, which need not be the first on PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+PYTEST = $(PYTHON) -B -m pytest -q -n 3 -p no:cacheprovider $(PYTEST_FLAGS)
+QUIET_MAKE = $(MAKE) --no-print-directory -s -j$(JOBS)
+SANITIZED := BUILD=$(BUILD)/sanitized CPPFLAGS= \
+	CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
+UNIT_SUPPORT := $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
+files_named = $(sort $(shell find cgi cli lib tests docs templates debian .ci -name $(1) 2>/dev/null))
+C_FILES = $(call files_named,'*.[ch]')
+TIDIED = $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
+
+.PHONY: test test-unit test-e2e test-sanitized run-unit-tests lint tidy format
+
+test:
+	@tests/install-packages.sh build serve test
+	@+$(QUIET_MAKE) test-unit
+	@$(MAKE) --no-print-directory test-e2e
+
+test-unit:
+	@$(MAKE) $(SANITIZED) run-unit-tests
+
+test-e2e:
+	@+$(QUIET_MAKE) all
+	KEYSHIM_BUILD=$(abspath $(BUILD)) $(PYTEST) tests/e2e
+
+# The end-to-end tests again, on programs built with ASan and UBSan.
+test-sanitized:
+	@+$(QUIET_MAKE) $(SANITIZED) all
+	KEYSHIM_BUILD=$(abspath $(BUILD)/sanitized) $(PYTEST) -m 'not release_build' tests/e2e
+
+run-unit-tests: $(UNIT_TESTS)
+	@for test in $^; do $$test >$$test.log 2>&1 || { cat $$test.log; exit 1; }; \
+		echo "$${test##*/}: $$(tail -n 1 $$test.log)"; done
+
+$(BUILD)/unit/%: $(BUILD)/objects/tests/unit/%.o $(call objects_of,$(UNIT_SUPPORT)) $(ARCHIVE)
+	@mkdir -p $(@D)
+	$(LINK) -lcmocka
+
+lint:
+	@tests/install-packages.sh build test lint
+	@clang-format --dry-run --Werror $(C_FILES)
+	flake8 tests docs
+	shellcheck -x $(call files_named,'*.sh') .ci/run
+	@+$(QUIET_MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
+	@+$(QUIET_MAKE) -k tidy
+
+tidy: $(TIDIED)
+
+$(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- -std=c11 $(DEFINES) $(INCLUDES) -Ilib/verify >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@mv $@.log $@
+
+format:
+	@clang-format -i $(C_FILES)
