@@ -59,16 +59,25 @@ bool store_next_code(struct transaction *transaction, const struct pool *pool,
     return false;
 }
 
-/* Counts a code out of stock. If it was the oldest, later searches need not pass it again. */
+bool store_code_is_in_stock(struct transaction *transaction, uint64_t code_id)
+{
+    struct table_key key = key_of_id(code_id);
+    struct code code;
+
+    return record_get(transaction, &code_type, KEY_TEXT(key), &code) && code.license_id == 0;
+}
+
+/* Counts a code out of stock. Later searches need not pass what lies before the oldest again. */
 static void leave_stock(struct transaction *transaction, struct text product, uint64_t code_id,
                         bool issued)
 {
     struct pool pool = store_get_pool(transaction, product);
     struct stock_code oldest = {0};
 
-    if (code_id == pool.sold_through + 1
-        || (store_next_code(transaction, &pool, &oldest) && oldest.id == code_id))
+    if (code_id == pool.sold_through + 1)
         pool.sold_through = code_id;
+    else if (store_next_code(transaction, &pool, &oldest))
+        pool.sold_through = oldest.id == code_id ? code_id : oldest.id - 1;
     pool.available--;
     pool.issued += issued;
     record_put(transaction, &pool_type, product, &pool);

@@ -27,6 +27,8 @@ struct pool store_get_pool(struct transaction *transaction, struct text product)
 bool store_next_code(struct transaction *transaction, const struct pool *pool,
                      struct stock_code *code);
 
+bool store_code_is_in_stock(struct transaction *transaction, uint64_t code_id);
+
 /* Takes a code out of stock for a license, whose grant must name the code's id. */
 void store_sell_code(struct transaction *transaction, struct text product, uint64_t code_id,
                      uint64_t license_id);

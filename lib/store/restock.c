@@ -15,14 +15,29 @@ struct restock_entry {
     size_t position; /* In the list of codes. */
 };
 
-static int compare_entries(const void *left, const void *right)
+/* Equal codes end up side by side, the first in the list first. */
+static int compare_entries(const void *left, const void *right, void *context)
 {
+    const struct restock *restock = context;
     const struct restock_entry *a = left;
     const struct restock_entry *b = right;
 
     if (a->hash != b->hash)
         return a->hash < b->hash ? -1 : 1;
-    return a->position < b->position ? -1 : 1;
+
+    int order = text_compare(restock->codes[a->position], restock->codes[b->position]);
+    return order != 0 ? order : a->position < b->position ? -1 : 1;
+}
+
+static void mark_repeats(struct restock *restock)
+{
+    const struct restock_entry *entries = restock->entries;
+
+    for (size_t i = 1; i < restock->count; i++)
+        if (entries[i].hash == entries[i - 1].hash
+            && text_equal(restock->codes[entries[i].position],
+                          restock->codes[entries[i - 1].position]))
+            restock->verdicts[entries[i].position] = CODE_REPEATED;
 }
 
 bool restock_prepare(struct arena *arena, const struct text *codes, size_t count,
@@ -38,7 +53,8 @@ bool restock_prepare(struct arena *arena, const struct text *codes, size_t count
         return fail_memory(error);
     for (size_t i = 0; i < count; i++)
         restock->entries[i] = (struct restock_entry){index_hash(digest_of_key(codes[i])), i};
-    qsort(restock->entries, count, sizeof *restock->entries, compare_entries);
+    qsort_r(restock->entries, count, sizeof *restock->entries, compare_entries, restock);
+    mark_repeats(restock);
     return true;
 }
 
@@ -51,32 +67,24 @@ size_t restock_size(const struct restock *restock)
     return size;
 }
 
-static bool is_repeated(const struct restock *restock, size_t at)
+static enum code_verdict judge(struct transaction *transaction, struct text code,
+                               struct arena *scratch)
 {
-    const struct restock_entry *entry = &restock->entries[at];
-
-    while (at-- > 0 && restock->entries[at].hash == entry->hash)
-        if (text_equal(restock->codes[restock->entries[at].position],
-                       restock->codes[entry->position]))
-            return true;
-    return false;
-}
-
-static enum code_verdict judge(struct transaction *transaction, const struct restock *restock,
-                               size_t at)
-{
-    const struct restock_entry *entry = &restock->entries[at];
-    struct text code = restock->codes[entry->position];
+    struct arena *own = store_use_arena(transaction, scratch);
+    enum code_verdict verdict;
     struct lookup lookup;
 
-    if (is_repeated(restock, at))
-        return CODE_REPEATED;
-    if (!store_may_know_key(transaction, code, entry->hash)
-        || !store_lookup(transaction, code, LOOKUP_EXACT, &lookup))
-        return CODE_NEW;
-    if (lookup.count == 0)
-        return CODE_IN_STOCK;
-    return key_match_status(&lookup.matches[0], 0) == LICENSE_REVOKED ? CODE_REVOKED : CODE_SOLD;
+    if (!store_lookup(transaction, code, LOOKUP_EXACT, &lookup))
+        verdict = CODE_NEW;
+    else if (lookup.count == 0)
+        verdict = CODE_IN_STOCK;
+    else if (key_match_status(&lookup.matches[0], 0) == LICENSE_REVOKED)
+        verdict = CODE_REVOKED;
+    else
+        verdict = CODE_SOLD;
+    store_use_arena(transaction, own);
+    arena_reset(scratch);
+    return verdict;
 }
 
 void store_judge_codes(struct transaction *transaction, struct restock *restock)
@@ -86,13 +94,13 @@ void store_judge_codes(struct transaction *transaction, struct restock *restock)
     for (size_t i = 0; i < CODE_VERDICT_COUNT; i++)
         restock->totals[i] = 0;
     for (size_t i = 0; i < restock->count; i++) {
-        struct arena *own = store_use_arena(transaction, &scratch);
-        enum code_verdict verdict = judge(transaction, restock, i);
+        const struct restock_entry *entry = &restock->entries[i];
+        struct text code = restock->codes[entry->position];
+        unsigned char *verdict = &restock->verdicts[entry->position];
 
-        store_use_arena(transaction, own);
-        arena_reset(&scratch);
-        restock->verdicts[restock->entries[i].position] = (unsigned char)verdict;
-        restock->totals[verdict]++;
+        if (*verdict == CODE_NEW && store_may_know_key(transaction, code, entry->hash))
+            *verdict = (unsigned char)judge(transaction, code, &scratch);
+        restock->totals[*verdict]++;
     }
     arena_free(&scratch);
 }

@@ -28,7 +28,10 @@ bool restock_prepare(struct arena *arena, const struct text *codes, size_t count
 /* About what the store will grow by: for store_reserve. */
 size_t restock_size(const struct restock *restock);
 
-/* Sets the verdicts and totals. It only reads, so it serves a dry run. */
+/*
+ * Sets the verdicts and totals. It only reads, so it serves a dry run. A code that was once found
+ * to be known is not looked up again, so judging before a write makes the write shorter.
+ */
 void store_judge_codes(struct transaction *transaction, struct restock *restock);
 
 /* Judges the codes, and adds the new ones behind the pool's stock. */
