@@ -71,3 +71,11 @@ bool store_remove_device(struct transaction *transaction, struct license *licens
     license->device_count--;
     return true;
 }
+
+void store_remove_all_devices(struct transaction *transaction, struct license *license)
+{
+    struct device_list devices = store_list_devices(transaction, license->id);
+
+    for (size_t i = 0; i < devices.count; i++)
+        store_remove_device(transaction, license, devices.items[i].fingerprint);
+}

@@ -22,10 +22,11 @@ bool store_get_device(struct transaction *transaction, uint64_t license_id, stru
                       struct device *device);
 struct device_list store_list_devices(struct transaction *transaction, uint64_t license_id);
 
-/* Both keep `license->device_count` true. The caller then puts the license, if that changed. */
+/* These keep `license->device_count` true. The caller then puts the license, if that changed. */
 void store_put_device(struct transaction *transaction, struct license *license,
                       const struct device *device);
 bool store_remove_device(struct transaction *transaction, struct license *license,
                          struct text fingerprint);
+void store_remove_all_devices(struct transaction *transaction, struct license *license);
 
 #endif
