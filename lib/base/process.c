@@ -7,6 +7,7 @@
 #include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -130,6 +131,17 @@ static bool read_streams(struct child *child, int milliseconds)
     return true;
 }
 
+static bool wrote_too_much(const struct child *child)
+{
+    size_t limit = child->process->output_limit;
+    struct stat status;
+
+    for (const char *const *path = child->process->output_files; path && *path; path++)
+        if (stat(*path, &status) == 0 && (uint64_t)status.st_size > limit)
+            return true;
+    return child->streams[0].length > limit || child->streams[1].length > limit;
+}
+
 /* Waits for the exit and not for the end of the pipes, which a grandchild may hold open. */
 static bool attend(struct child *child, struct error *error)
 {
@@ -140,8 +152,7 @@ static bool attend(struct child *child, struct error *error)
         bool silent = child->pipes[0][0] < 0 && child->pipes[1][0] < 0;
         bool active = read_streams(child, exited ? 0 : silent ? 1 : EXIT_CHECK_MILLISECONDS);
 
-        if (child->streams[0].length > process->output_limit
-            || child->streams[1].length > process->output_limit)
+        if (wrote_too_much(child))
             return fail(error, ERROR_SYSTEM, "%s wrote more than %zu bytes, and was stopped",
                         process->arguments[0], process->output_limit);
         if (exited && !active)
@@ -152,14 +163,37 @@ static bool attend(struct child *child, struct error *error)
     }
 }
 
+/* The program is there, so the kernel's "no such file" is about something else. */
+static bool fail_to_start(const struct process *process, struct error *error)
+{
+    const char *name = process->arguments[0];
+    int cause = errno;
+
+    if (access(process->directory, X_OK) != 0)
+        return fail_errno(error, "cannot run %s in %s", name, process->directory);
+    if (cause == ENOENT)
+        return fail(error, ERROR_SYSTEM,
+                    "cannot run %s: its interpreter or loader is missing; check its #! line, also "
+                    "for a CRLF line end, or install the 32-bit C library",
+                    name);
+    if (cause == ENOEXEC)
+        return fail(error, ERROR_SYSTEM,
+                    "cannot run %s: it has no #! line, or is built for another system", name);
+    errno = cause;
+    return fail_errno(error, "cannot run %s", name);
+}
+
 static bool run(struct arena *arena, struct child *child, int *exit_code, struct error *error)
 {
     const char *name = child->process->arguments[0];
     const char *program = process_find_program(arena, name);
     int status = 0;
 
-    if (!program || !open_streams(child) || (errno = spawn(child, program)) != 0)
+    if (!program || !open_streams(child))
         return fail_errno(error, "cannot run %s", name);
+    errno = spawn(child, program);
+    if (errno != 0)
+        return fail_to_start(child->process, error);
 
     bool done = attend(child, error);
     kill(-child->id, SIGKILL);

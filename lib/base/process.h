@@ -12,7 +12,8 @@ struct process {
     const char *variable; /* "NAME=value" to set besides PATH and LANG, or NULL. */
     struct text input;
     int64_t deadline;    /* In monotonic microseconds. */
-    size_t output_limit; /* For each of standard output and standard error. */
+    size_t output_limit; /* For each of standard output, standard error and the files below. */
+    const char *const *output_files; /* NULL-ended paths that it may write, or NULL. */
 };
 
 struct process_result {

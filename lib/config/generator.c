@@ -1,7 +1,110 @@
 #include "config/generator.h"
 
+#include <string.h>
+
+#include "base/file.h"
+#include "base/process.h"
+
+#define FIELD(name) offsetof(struct generator, name)
+
+enum {
+    DEFAULT_TIME_LIMIT = 4, /* Moonbase waits five seconds, and the keys must still be stored. */
+    LONGEST_TIME_LIMIT = 25,
+};
+
+static const char *const conventions[] = {
+    [CONVENTION_SHAREIT] = "shareit", [CONVENTION_JSON] = "json", NULL};
+static const char *const runs[] = {[RUN_PER_UNIT] = "unit", [RUN_PER_LINE] = "line", NULL};
+
+static bool is_system_directory(const char *directory)
+{
+    for (struct text rest = TEXT(PROCESS_PATH); rest.length > 0;)
+        if (text_is(text_split(&rest, ':'), directory))
+            return true;
+    return false;
+}
+
+/* A generator looks for its data in its own folder. An interpreter's folder has none. */
+static bool read_command(struct loader *loader, const struct node *node, void *field,
+                         struct error *error)
+{
+    struct generator *generator = field;
+
+    if (!setting_command(loader, node, &generator->command, error))
+        return false;
+
+    const char *program = generator->command.items[0];
+    const char *own = path_directory(loader->arena, program);
+    if (!generator->directory)
+        generator->directory =
+            strchr(program, '/') && !is_system_directory(own) ? own : loader->directory;
+    if (generator->time_limit == 0)
+        generator->time_limit = DEFAULT_TIME_LIMIT;
+    return true;
+}
+
+static bool read_charset(struct loader *loader, const struct node *node, void *field,
+                         struct error *error)
+{
+    static const struct {
+        const char *name;
+        enum generator_charset charset;
+    } spellings[] = {
+        {"utf-8", GENERATOR_UTF8},        {"utf8", GENERATOR_UTF8},
+        {"iso-8859-1", GENERATOR_LATIN1}, {"latin-1", GENERATOR_LATIN1},
+        {"latin1", GENERATOR_LATIN1},     {"windows-1252", GENERATOR_LATIN1},
+    };
+
+    (void)loader;
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        if (text_equal_ignoring_case(text_of(node->value), text_of(spellings[i].name))) {
+            *(enum generator_charset *)field = spellings[i].charset;
+            return true;
+        }
+    }
+    return fail_at(node, error, "must be utf-8 or iso-8859-1");
+}
+
+bool generator_field_name_is_plain(struct text name)
+{
+    return name.length > 0 && !text_has_control(name) && !text_contains(name, TEXT("="));
+}
+
+static bool read_fields(struct loader *loader, const struct node *node, void *field,
+                        struct error *error)
+{
+    if (!setting_fields(loader, node, field, error))
+        return false;
+    for (const struct node *member = node->items; member < node->items + node->count; member++) {
+        if (!generator_field_name_is_plain(text_of(member->name))
+            || text_has_control(text_of(member->value)))
+            return fail_at(node, error, "each must be one line, written as NAME: value");
+        if (strcmp(member->name, "ENCODING") == 0)
+            return fail_at(member, error, "follows from `charset`; set that instead");
+    }
+    return true;
+}
+
+static bool read_time_limit(struct loader *loader, const struct node *node, void *field,
+                            struct error *error)
+{
+    return (setting_count(loader, node, field, error) && *(uint32_t *)field <= LONGEST_TIME_LIMIT)
+        || fail_at(node, error, "must be a number of seconds from 1 to %d", LONGEST_TIME_LIMIT);
+}
+
 const struct setting generator_settings[] = {
-    {"command", offsetof(struct generator, command), .read = setting_command, .required = true},
-    {"key_carries_expiry", offsetof(struct generator, key_carries_expiry), .read = setting_flag},
+    {"command", 0, .read = read_command, .required = true},
+    {"directory", FIELD(directory), .read = setting_path},
+    {"convention", FIELD(convention), .choices = conventions},
+    {"run_per", FIELD(run_per), .choices = runs},
+    {"charset", FIELD(charset), .read = read_charset},
+    {"fields", FIELD(fields), .read = read_fields},
+    {"time_limit", FIELD(time_limit), .read = read_time_limit},
+    {"key_carries_expiry", FIELD(key_carries_expiry), .read = setting_flag},
     {0},
 };
+
+int64_t generator_deadline(const struct generator *generator, int64_t started_at)
+{
+    return started_at + (int64_t)generator->time_limit * 1000000;
+}
