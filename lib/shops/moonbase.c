@@ -8,6 +8,10 @@
 
 #define SIGNATURE_HEADER "X-Signature"
 
+enum {
+    LARGEST_REPLY = 64 * 1024 * 1024
+};
+
 static struct text upper_case(struct arena *arena, struct text text)
 {
     struct buffer upper = {.arena = arena};
@@ -120,7 +124,8 @@ static void write_product(struct json_writer *json, const struct delivery *deliv
 
         if (!text_equal(line->line->product, product))
             continue;
-        for (size_t unit = 0; unit < line->line->quantity; unit++)
+        for (size_t unit = 0; unit < line->line->quantity && json->buffer->length <= LARGEST_REPLY;
+             unit++)
             describe_parcel(json, NULL, line->parcels[unit % line->licenses.count]);
     }
     json_close_array(json);
@@ -130,14 +135,14 @@ static bool write_delivery(struct call *call, const struct delivery *delivery, s
 {
     struct json_writer json = {.buffer = &call->reply->body};
 
-    (void)error;
     reply_start(call->reply, 200, TEXT(TYPE_JSON));
     json_open_object(&json, NULL);
     for (size_t i = 0; i < delivery->line_count; i++)
         if (is_first_of_product(delivery, i))
             write_product(&json, delivery, delivery->lines[i].line->product);
     json_close_object(&json);
-    return true;
+    return json.buffer->length <= LARGEST_REPLY
+        || fail(error, ERROR_REFUSED, "the reply would be larger than %d MiB", LARGEST_REPLY >> 20);
 }
 
 /* It quotes what was delivered. Its `reference` is Moonbase's id for the license, not an order. */

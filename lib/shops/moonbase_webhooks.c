@@ -24,10 +24,8 @@ static void read_order(struct arena *arena, const json_t *order, struct event *e
     event->reference = json_member(arena, order, "id");
     if (text_is(event->type, "OrderCompleted"))
         read_license_ids(arena, json_object_get(order, "items"), event);
-    if (text_is(event->type, "OrderRefunded"))
-        event->effect = json_is_false(json_object_get(order, "isFullyRefunded"))
-            ? EFFECT_PARTIAL_REFUND
-            : EFFECT_REFUND;
+    if (text_is(event->type, "OrderRefunded")) /* Moonbase documents no partial refund. */
+        event->effect = EFFECT_REFUND;
 }
 
 bool moonbase_read_events(struct call *call, struct reports *reports, struct error *error)
