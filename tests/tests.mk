@@ -40,6 +40,8 @@ $(BUILD)/unit/%: $(BUILD)/objects/tests/unit/%.o $(call objects_of,$(UNIT_SUPPOR
 	@mkdir -p $(@D)
 	$(LINK) -lcmocka
 
+$(BUILD)/unit/test_starvation: LDFLAGS += -Wl,--wrap=malloc
+
 lint:
 	@tests/install-packages.sh build test lint
 	@clang-format --dry-run --Werror $(C_FILES)

@@ -5,18 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Lets AddressSanitizer see overruns between the allocations of one block. */
+/* Under AddressSanitizer every allocation is a block, so that each can overrun, or be made to fail.
+ */
 #ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/asan_interface.h>
+#define BLOCK_SIZE ((size_t)0)
+#define PADDING ((size_t)0)
 #else
-#define ASAN_POISON_MEMORY_REGION(address, size) ((void)0)
-#define ASAN_UNPOISON_MEMORY_REGION(address, size) ((void)0)
+#define BLOCK_SIZE ((size_t)32 * 1024)
+#define PADDING (alignof(max_align_t) - 1)
 #endif
 
-enum {
-    BLOCK_SIZE = 32 * 1024,
-    LARGEST_SHARED = BLOCK_SIZE / 4, /* Anything larger gets a block of its own. */
-};
+#define LARGEST_SHARED (BLOCK_SIZE / 4) /* Anything larger gets a block of its own. */
 
 struct arena_block {
     struct arena_block *next;
@@ -44,7 +43,6 @@ static struct arena_block *add_block(struct arena_block **place, size_t size)
     if (!block)
         return NULL;
     *block = (struct arena_block){.next = *place, .size = size};
-    ASAN_POISON_MEMORY_REGION(block->bytes, size);
     *place = block;
     return block;
 }
@@ -65,14 +63,13 @@ void *arena_bytes(struct arena *arena, size_t size)
     if (size > SIZE_MAX / 2)
         return exhaust(arena);
 
-    size_t padded = (size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
+    size_t padded = (size + PADDING) & ~PADDING;
     struct arena_block *block = block_with_room(arena, padded);
     if (!block)
         return exhaust(arena);
 
     char *bytes = block->bytes + block->used;
     block->used += padded;
-    ASAN_UNPOISON_MEMORY_REGION(bytes, size);
     return bytes;
 }
 
@@ -132,10 +129,8 @@ void arena_reset(struct arena *arena)
         else
             free(block);
     }
-    if (kept) {
+    if (kept)
         *kept = (struct arena_block){.size = BLOCK_SIZE};
-        ASAN_POISON_MEMORY_REGION(kept->bytes, BLOCK_SIZE);
-    }
     *arena = (struct arena){.blocks = kept};
 }
 
