@@ -108,6 +108,7 @@ static bool make_keys(const struct drafting *drafting, struct draft *draft, stru
         .line = draft->survey->line->id,
         .quantity = draft->survey->line->quantity,
         .fields = &order->fields,
+        .multi_seat = draft->survey->multi_seat,
         .test = order->test,
         .issued_at = drafting->now,
         .started_at = drafting->started_at,

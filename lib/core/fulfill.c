@@ -9,6 +9,7 @@
 #include "core/draft.h"
 #include "core/notify.h"
 #include "core/shop_events.h"
+#include "core/turn.h"
 #include "store/pools.h"
 #include "store/tallies.h"
 
@@ -20,6 +21,7 @@ struct attempt {
     struct drafting drafting;
     const struct courier *courier;
     struct delivery *delivery;
+    struct turn *turn;
     struct survey survey;
     struct draft *drafts;
     bool needs_codes;
@@ -216,7 +218,14 @@ static bool run_attempt(struct attempt *attempt, struct error *error)
 {
     const struct drafting *drafting = &attempt->drafting;
 
-    if (!take_survey(attempt, error) || !draft_order(attempt, error))
+    if (!take_survey(attempt, error))
+        return false;
+    if (turn_is_needed(attempt->turn, drafting->order, &attempt->survey)) {
+        attempt->overtaken = true; /* Perhaps, by a copy of the order whose turn came first. */
+        return turn_take(attempt->turn, drafting->core->config, drafting->order, &attempt->survey,
+                         drafting->started_at, error);
+    }
+    if (!draft_order(attempt, error))
         return false;
     if (attempt->survey.all_repeated && attempt->survey.signature_known)
         return arena_check(drafting->arena, error);
@@ -273,6 +282,7 @@ static bool fulfill_checked(const struct attempt *first, struct error *error)
 bool fulfill(const struct core *core, struct arena *arena, struct order *order,
              const struct courier *courier, struct delivery *delivery, struct error *error)
 {
+    struct turn turn = {0};
     struct attempt first = {
         .drafting = {.core = core,
                      .arena = arena,
@@ -280,13 +290,15 @@ bool fulfill(const struct core *core, struct arena *arena, struct order *order,
                      .started_at = time_monotonic_microseconds()},
         .courier = courier,
         .delivery = delivery,
+        .turn = &turn,
     };
 
     if (!order_check(arena, order, error))
         return false;
-    if (fulfill_checked(&first, error))
-        return true;
-    if (order->shop.length > 0)
+
+    bool done = fulfill_checked(&first, error);
+    turn_end(&turn);
+    if (!done && order->shop.length > 0)
         report_failure(core, order, error);
-    return false;
+    return done;
 }

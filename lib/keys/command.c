@@ -172,7 +172,7 @@ static void plan_run(struct command_run *run)
     while (job->product->generator.run_per == RUN_PER_LINE && run->first + run->count < job->count
            && slots[run->count].expires_at == slots[0].expires_at)
         run->count++;
-    run->quantity = job->product->multi_seat ? job->quantity : (uint32_t)run->count;
+    run->quantity = job->multi_seat ? job->quantity : (uint32_t)run->count;
 }
 
 static bool make(const struct key_job *job, struct error *error)

@@ -24,6 +24,7 @@ struct key_job {
     struct text line;
     uint32_t quantity;           /* Of the line; more than `count` for a multi-seat license. */
     const struct fields *fields; /* Of the shop's request, or NULL. */
+    bool multi_seat;             /* The one slot stands for the whole quantity. */
     bool test;
     int64_t issued_at;
     int64_t started_at; /* When work on the request began, in monotonic microseconds. */
