@@ -188,6 +188,10 @@ static void report(const struct writing *writing, const struct batch *batch)
     if (writing->key_count < batch->count)
         say("Left out as revoked or replaced: %" PRIu64 " of %" PRIu32 ".",
             batch->count - writing->key_count, batch->count);
+    if (writing->list.guarded > 0)
+        say("Warning: keys that begin like a formula (%" PRIu64 ") have an apostrophe before them, "
+            "for spreadsheets. Give a shop the format lines or json instead.",
+            writing->list.guarded);
     if (writing->finished == 1)
         say("Wrote %s.", first);
     if (writing->finished > 1)

@@ -112,16 +112,19 @@ static uint64_t purchase_id(const struct input *input)
     return nine_digits(hash_of(input->arena, job->shop, job->reference));
 }
 
-/* A line that the shop does not number is its product's first, unless it has a longer id. */
+/* A line's id is the shop's number for it, or its product, which has "#2" on its second line. */
 static uint64_t line_number(const struct input *input)
 {
     const struct key_job *job = input->job;
+    struct text suffix = job->line;
     uint64_t number;
 
-    if (read_id(job->line, UNIT_STEP - 1, &number))
-        return number;
     if (job->line.length == 0 || product_is_called(job->product, job->line))
         return 1;
+    while (text_contains(suffix, TEXT("#")))
+        text_split(&suffix, '#');
+    if (read_id(suffix, UNIT_STEP - 1, &number))
+        return number;
     return 2 + hash_of(input->arena, NO_TEXT, job->line) % (UNIT_STEP - 2);
 }
 

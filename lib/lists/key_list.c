@@ -1,8 +1,7 @@
 #include "lists/key_list.h"
 
-#include <csv.h>
-
 #include "base/json_writer.h"
+#include "lists/csv_writer.h"
 
 static const char *const format_names[] = {
     [KEY_LIST_LINES] = "lines",
@@ -25,7 +24,7 @@ void key_list_begin(struct key_list *list)
 {
     list->count = 0;
     if (list->format == KEY_LIST_CSV)
-        buffer_add(list->buffer, TEXT("key,product,batch,expiresAt\r\n"));
+        buffer_add(list->buffer, TEXT("key,product,batch,expiresAt\n"));
     if (list->format == KEY_LIST_JSON)
         buffer_add_byte(list->buffer, '[');
 }
@@ -46,15 +45,13 @@ static void add_row(struct key_list *list, const struct license *license)
 {
     const struct text cells[] = {license->grants[0].key, license->product, license->batch,
                                  expiry_of(list, license)};
+    size_t start = list->buffer->length;
 
-    for (size_t i = 0; i < COUNT_OF(cells); i++) {
-        size_t size = 2 * cells[i].length + 2;
-        char *room = buffer_reserve(list->buffer, size);
+    csv_add_row(list->buffer, cells, COUNT_OF(cells));
 
-        if (room && cells[i].length > 0)
-            list->buffer->length += csv_write(room, size, cells[i].data, cells[i].length);
-        buffer_add_string(list->buffer, i + 1 < COUNT_OF(cells) ? "," : "\r\n");
-    }
+    struct text row = text_after(buffer_text(list->buffer), start);
+    row = text_after(row, text_starts_with(row, TEXT("\"")));
+    list->guarded += csv_unguard(row).length < row.length;
 }
 
 static void add_object(struct key_list *list, const struct license *license)

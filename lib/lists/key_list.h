@@ -15,7 +15,8 @@ enum key_list_format {
 struct key_list {
     struct buffer *buffer;
     enum key_list_format format;
-    uint64_t count; /* Of keys since key_list_begin. */
+    uint64_t count;   /* Of keys since key_list_begin. */
+    uint64_t guarded; /* Keys that CSV got with an apostrophe, lest they be taken for formulas. */
 
     int64_t expires_at; /* The last expiry that was written, and its text. */
     struct text expiry;
