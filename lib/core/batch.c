@@ -109,7 +109,7 @@ bool batch_visit(const struct batch_call *call, batch_visitor *visit, void *cont
     return done;
 }
 
-/* Reads the batch anew each time, since another process may still be adding to it. */
+/* The first page changes the status, which stops any process that is still adding keys. */
 static bool revoke_page(struct change *change, void *context, struct error *error)
 {
     struct revocation *revocation = context;
@@ -124,10 +124,8 @@ static bool revoke_page(struct change *change, void *context, struct error *erro
         change_revoke(change, &page->licenses.items[i], revocation->reason);
     revocation->revoked = change->revoked.quantity;
     revocation->finished = page->after >= batch.last_id;
-    if (revocation->finished) {
-        batch.status = BATCH_REVOKED;
-        store_put_batch(change->transaction, &batch);
-    }
+    batch.status = revocation->finished ? BATCH_REVOKED : BATCH_REVOKING;
+    store_put_batch(change->transaction, &batch);
     return true;
 }
 

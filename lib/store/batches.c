@@ -11,7 +11,7 @@ static void describe_batch(struct codec *codec, void *record)
     codec_text(codec, &batch->name);
     codec_text(codec, &batch->product);
     codec_text(codec, &batch->origin);
-    codec_choice(codec, &batch->status, BATCH_REVOKED);
+    codec_choice(codec, &batch->status, BATCH_REVOKING);
     codec_time(codec, &batch->created_at);
     codec_time(codec, &batch->expires_at);
     codec_count(codec, &batch->wanted);
@@ -30,6 +30,7 @@ const char *batch_status_name(enum batch_status status)
         [BATCH_INCOMPLETE] = "incomplete",
         [BATCH_COMPLETE] = "complete",
         [BATCH_REVOKED] = "revoked",
+        [BATCH_REVOKING] = "revoking",
     };
 
     return names[status];

@@ -9,6 +9,7 @@ enum batch_status {
     BATCH_INCOMPLETE = 0, /* Still being recorded, or interrupted. None of its keys has left. */
     BATCH_COMPLETE = 1,
     BATCH_REVOKED = 2,
+    BATCH_REVOKING = 3, /* Some of its keys may still be valid. */
 };
 
 struct batch {
