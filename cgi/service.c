@@ -1,6 +1,5 @@
 #include "service.h"
 
-#include <jansson.h>
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,7 +27,6 @@ static bool start(struct service *service, struct error *error)
 {
     if (sodium_init() < 0)
         return fail(error, ERROR_SYSTEM, "libsodium cannot start");
-    json_object_seed(randombytes_random() | 1);
     if (!snapshots_start(&service->snapshots, error))
         return false;
     service->store = store_open(service->snapshots.current->config.state, error);

@@ -1,6 +1,9 @@
 #include "base/json_reader.h"
 
-#include <errno.h>
+#include <pthread.h>
+#include <setjmp.h>
+#include <sodium.h>
+#include <stdlib.h>
 
 #include "base/buffer.h"
 
@@ -9,9 +12,48 @@ enum {
     LONGEST_FLATTENED_NAME = 256,
 };
 
-static void release(void *root)
+/*
+ * When an allocation fails, Jansson may drop characters from a string and report success. So while
+ * it parses it draws on the caller's arena, and a failure jumps out of it, leaving nothing to free.
+ */
+static _Thread_local struct parsing {
+    struct arena *arena; /* NULL unless this thread is parsing. */
+    jmp_buf starved;
+} parsing;
+
+static void *allocate(size_t size)
 {
-    json_decref(root);
+    void *bytes = parsing.arena ? arena_bytes(parsing.arena, size) : malloc(size);
+
+    if (!bytes && parsing.arena)
+        longjmp(parsing.starved, 1);
+    return bytes;
+}
+
+static void release(void *bytes)
+{
+    if (!parsing.arena)
+        free(bytes);
+}
+
+static void prepare_jansson(void)
+{
+    json_set_alloc_funcs(allocate, release);
+    json_object_seed(randombytes_random() | 1);
+}
+
+static bool parse(struct arena *arena, struct text bytes, json_t **root, json_error_t *problem)
+{
+    static pthread_once_t prepared = PTHREAD_ONCE_INIT;
+
+    pthread_once(&prepared, prepare_jansson);
+    *root = NULL;
+    parsing.arena = arena;
+    if (setjmp(parsing.starved) == 0)
+        *root =
+            json_loadb(bytes.data, bytes.length, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, problem);
+    parsing.arena = NULL;
+    return !arena->exhausted;
 }
 
 static const char *describe(const json_error_t *problem)
@@ -38,12 +80,7 @@ bool json_read(struct arena *arena, struct text bytes, json_t **root, struct err
 
     if (text_starts_with(bytes, TEXT("\uFEFF")))
         bytes = text_after(bytes, TEXT("\uFEFF").length);
-    errno = 0;
-    *root = json_loadb(text_or(bytes, TEXT("")).data, bytes.length,
-                       JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &problem);
-    /* Out of memory, Jansson reports a syntax error or drops characters from a string. */
-    bool starved = errno == ENOMEM;
-    if ((*root && !arena_adopt(arena, release, *root)) || starved)
+    if (!parse(arena, text_or(bytes, TEXT("")), root, &problem))
         return fail_memory(error);
     if (!*root)
         return fail(error, ERROR_MALFORMED, "broken JSON at line %d, column %d: %s", problem.line,

@@ -7,7 +7,8 @@
 #include "base/fields.h"
 
 /*
- * Parses any JSON value; the arena owns it. Skips a byte-order mark and refuses a repeated member.
+ * Parses any JSON value. It lives in the arena: only read it, and never count references to it.
+ * Skips a byte-order mark and refuses a repeated member.
  * An error gives the position and never quotes the input.
  */
 bool json_read(struct arena *arena, struct text bytes, json_t **root, struct error *error);

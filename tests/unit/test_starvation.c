@@ -1,11 +1,11 @@
 /*
- * Fails each allocation of one request in turn: every one from an arena, and Jansson's. The linker
- * sends our calls of malloc here. tests/e2e/test_faults.py does the same to the other libraries.
+ * Fails each allocation of one request in turn: every one from an arena, so Jansson's too. The
+ * linker sends our calls of malloc here. tests/e2e/test_faults.py does the same to the other
+ * libraries.
  */
 #include "fixture.h"
 
 #include <errno.h>
-#include <jansson.h>
 #include <string.h>
 
 #include "base/encoding.h"
@@ -225,6 +225,5 @@ int main(void)
         WITH_CORE(test_shareit_order_is_whole_or_absent),
     };
 
-    json_set_alloc_funcs(starving_malloc, free);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
