@@ -1,16 +1,37 @@
 /* fulfill.fcgi: the program that shops call. */
+#include "core/health.h"
 #include "service.h"
 #include "shops/dispatch.h"
+
+#define HEALTH_PATH "/healthz"
 
 static bool configure(struct config *config, void *shops, struct error *error)
 {
     return shops_load(config, shops, error);
 }
 
+static bool is_health_check(const struct request *request)
+{
+    return text_ends_with(request->path, TEXT(HEALTH_PATH)) || request_is_for(request, HEALTH_PATH);
+}
+
+static bool serve_health(const struct core *core, struct exchange *exchange, struct error *error)
+{
+    if (!exchange_need_method(exchange, HTTP_GET | HTTP_HEAD, error)
+        || !health_check(core, exchange->arena, error))
+        return false;
+    reply_start(&exchange->reply, 200, TEXT(TYPE_TEXT));
+    buffer_add(&exchange->reply.body, TEXT("ok\n"));
+    return true;
+}
+
+/* A shop's path comes first, since a shop would mail "ok" to its buyer. */
 static bool serve(const struct core *core, const void *shops, struct exchange *exchange,
                   struct error *error)
 {
-    return shops_serve(core, shops, exchange, error);
+    return shops_serve(core, shops, exchange, error)
+        || (error->kind == ERROR_NOT_FOUND && is_health_check(&exchange->request)
+            && serve_health(core, exchange, error));
 }
 
 int main(int argument_count, char **arguments)

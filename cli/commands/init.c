@@ -1,9 +1,13 @@
+#include <limits.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/embedded.h"
 #include "base/file.h"
 #include "command.h"
 #include "output.h"
+#include "store/upkeep.h"
 
 enum {
     SECRET_BYTES = 24
@@ -22,10 +26,46 @@ static bool write_config(struct arena *arena, const char *path, struct error *er
         && file_create_private(path, yaml, error);
 }
 
+static bool exists(const char *path)
+{
+    struct stat status;
+
+    return lstat(path, &status) == 0;
+}
+
 static bool check_absent(const char *path, struct error *error)
 {
-    return access(path, F_OK) != 0
+    return !exists(path)
         || fail(error, ERROR_CONFLICT, "%s exists already; nothing was changed", path);
+}
+
+/* The signing key comes first: of two runs at once, only the one that makes it goes on. */
+static bool install(struct arena *arena, const char *state, const char *new_config,
+                    struct error *error)
+{
+    if (!directory_create_private(state, error) || !keyring_create(arena, state, error))
+        return false;
+    if (store_create(state, error) && (!new_config || write_config(arena, new_config, error)))
+        return true;
+    store_discard(arena, state);
+    unlink(keyring_path(arena, state));
+    return false;
+}
+
+static void print_next_steps(struct arena *arena, const char *path, const char *state)
+{
+    char whole[PATH_MAX];
+    struct stat owner;
+
+    print_line("%s", "");
+    print_line("Next:");
+    print_line("  1. Put your products and shops into %s", path);
+    print_line("  2. export KEYSHIM_CONFIG=%s",
+               path_for_shell(arena, realpath(path, whole) ? whole : path));
+    print_line("  3. keyshim check");
+    print_line("  4. keyshim hosting --help");
+    if (stat(state, &owner) == 0 && owner.st_uid == 0)
+        say("The files belong to root. Give them to the user who is to run the web programs.");
 }
 
 static bool run(struct invocation *invocation, struct error *error)
@@ -34,28 +74,22 @@ static bool run(struct invocation *invocation, struct error *error)
     const char *directory = invocation->arguments[0];
     const char *path = path_join(arena, directory, "keyshim.yaml");
     const char *state = path_join(arena, directory, "state");
-    bool has_config = access(path, F_OK) == 0;
+    bool has_config = exists(path);
 
+    if (!*directory)
+        return fail(error, ERROR_USAGE, "DIR is empty; name a directory");
     if (has_config && !config_load(arena, path, &invocation->config, error))
         return fail_within(error, "there is a configuration already, and nothing was changed");
     if (has_config)
         state = invocation->config.state;
     if (!check_absent(path_join(arena, state, STORE_FILE_NAME), error)
-        || !check_absent(keyring_path(arena, state), error))
+        || !check_absent(keyring_path(arena, state), error) || !arena_check(arena, error)
+        || !directory_create_private(directory, error)
+        || !install(arena, state, has_config ? NULL : path, error))
         return false;
-    if (!directory_create_private(directory, error) || !directory_create_private(state, error)
-        || !keyring_create(arena, state, error) || !store_create(state, error)
-        || (!has_config && !write_config(arena, path, error)))
-        return false;
-
     print_line("%s %s, and made the signing key and the store in %s.",
                has_config ? "Kept" : "Wrote", path, state);
-    print_line("%s", "");
-    print_line("Next:");
-    print_line("  1. Put your products and shops into %s", path);
-    print_line("  2. export KEYSHIM_CONFIG=%s", path);
-    print_line("  3. keyshim check");
-    print_line("  4. keyshim hosting --help");
+    print_next_steps(arena, path, state);
     return true;
 }
 
@@ -66,7 +100,9 @@ const struct command init_command = {
     .most_arguments = 1,
     .summary = "Make a new installation",
     .details = "Writes DIR/keyshim.yaml with fresh secrets, and DIR/state/ with the signing key\n"
-               "and the store. It overwrites nothing. Keep DIR outside the web root.",
+               "and the store. It overwrites nothing: a keyshim.yaml that is there is used as it\n"
+               "is. Keep DIR outside the web root. What root makes in another user's directory\n"
+               "belongs to that user.",
     .example = "keyshim init /srv/keyshim",
     .run = run,
 };

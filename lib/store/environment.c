@@ -139,8 +139,8 @@ static int open_files(struct store *store)
     status =
         mdb_env_open(store->environment, store->path, MDB_NOSUBDIR | MDB_NOTLS, S_IRUSR | S_IWUSR);
     snprintf(lock_path, sizeof lock_path, "%s-lock", store->path);
-    file_hand_to_directory_owner(lock_path);
     file_hand_to_directory_owner(store->path);
+    file_hand_to_owner_of(lock_path, store->path);
     if (status != 0)
         return status;
 

@@ -1,0 +1,190 @@
+#include <inttypes.h>
+
+#include "base/charset.h"
+#include "base/file.h"
+#include "base/json_writer.h"
+#include "options.h"
+#include "output.h"
+#include "store/licenses.h"
+#include "store/pools.h"
+#include "store/tallies.h"
+#include "store/upkeep.h"
+
+struct metric {
+    const char *name;
+    const char *help;
+    const char *label; /* NULL for a metric with one value. */
+};
+
+/* Both forms are built, and one is printed. */
+struct exposition {
+    struct buffer text;
+    struct json_writer json;
+};
+
+static void begin_metric(struct exposition *exposition, const struct metric *metric)
+{
+    buffer_format(&exposition->text, "# HELP %s %s\n# TYPE %s %s\n", metric->name, metric->help,
+                  metric->name,
+                  text_ends_with(text_of(metric->name), TEXT("_total")) ? "counter" : "gauge");
+    if (metric->label)
+        json_open_object(&exposition->json, metric->name);
+}
+
+static void escape_label(struct buffer *buffer, struct text value)
+{
+    value = charset_guess(buffer->arena, value);
+    for (size_t i = 0; i < value.length; i++) {
+        char byte = value.data[i];
+
+        if (byte == '\\' || byte == '"' || byte == '\n')
+            buffer_add_byte(buffer, '\\');
+        buffer_add_byte(buffer, byte == '\n' ? 'n' : byte);
+    }
+}
+
+static void add_sample(struct exposition *exposition, const struct metric *metric,
+                       struct text label, uint64_t value)
+{
+    buffer_format(&exposition->text, "%s{%s=\"", metric->name, metric->label);
+    escape_label(&exposition->text, label);
+    buffer_format(&exposition->text, "\"} %" PRIu64 "\n", value);
+    json_put_number(&exposition->json, text_to_string(exposition->text.arena, label), value);
+}
+
+static void add_single(struct exposition *exposition, struct metric metric, uint64_t value)
+{
+    begin_metric(exposition, &metric);
+    buffer_format(&exposition->text, "%s %" PRIu64 "\n", metric.name, value);
+    json_put_number(&exposition->json, metric.name, value);
+}
+
+/* A shop with nothing to count yet is listed, so that its first failure shows as an increase. */
+static struct fields name_shops(struct arena *arena, const struct shops *shops,
+                                const struct tally_list *tallies)
+{
+    struct fields names = {0};
+
+    for (size_t i = 0; i < shops->count; i++)
+        fields_add(arena, &names, text_of(shops->items[i].id), NO_TEXT);
+    for (size_t i = 0; i < tallies->count; i++)
+        if (tallies->items[i].kind != TALLY_CODES && !fields_find(&names, tallies->items[i].name))
+            fields_add(arena, &names, tallies->items[i].name, NO_TEXT);
+    return names;
+}
+
+static struct tally sum_up(const struct tally_list *tallies, enum tally_kind kind, struct text name)
+{
+    struct tally sum = {.kind = kind, .name = name};
+
+    for (size_t i = 0; i < tallies->count; i++) {
+        if (tallies->items[i].kind == kind && text_equal(tallies->items[i].name, name)) {
+            sum.count += tallies->items[i].count;
+            sum.last_at = tallies->items[i].last_at;
+        }
+    }
+    return sum;
+}
+
+static void add_shops(struct exposition *exposition, struct transaction *transaction,
+                      const struct shops *shops)
+{
+    static const struct {
+        struct metric metric;
+        enum tally_kind kind;
+        bool is_time;
+    } rows[] = {
+        {{"keyshim_orders_total", "Orders that got new keys.", "shop"}, .kind = TALLY_ORDERS},
+        {{"keyshim_test_orders_total", "Test orders.", "shop"}, .kind = TALLY_TESTS},
+        {{"keyshim_order_failures_total", "Authentic orders that got no keys.", "shop"},
+         .kind = TALLY_FAILURES},
+        {{"keyshim_shop_events_total", "Refunds and other reported events.", "shop"},
+         .kind = TALLY_EVENTS},
+        {{"keyshim_last_order_timestamp_seconds", "When the last order came, or 0.", "shop"},
+         .kind = TALLY_ORDERS,
+         .is_time = true},
+    };
+    struct tally_list tallies = store_list_tallies(transaction, 0);
+    struct fields names = name_shops(exposition->text.arena, shops, &tallies);
+
+    for (size_t row = 0; row < COUNT_OF(rows); row++) {
+        begin_metric(exposition, &rows[row].metric);
+        for (size_t i = 0; i < names.count; i++) {
+            struct tally sum = sum_up(&tallies, rows[row].kind, names.items[i].name);
+            add_sample(exposition, &rows[row].metric, sum.name,
+                       rows[row].is_time ? (uint64_t)sum.last_at : sum.count);
+        }
+        json_close_object(&exposition->json);
+    }
+}
+
+static void add_pools(struct exposition *exposition, struct transaction *transaction,
+                      const struct config *config)
+{
+    static const struct metric rows[] = {
+        {"keyshim_pool_available", "Codes in stock.", "product"},
+        {"keyshim_pool_issued_total", "Codes that left stock for a license.", "product"},
+        {"keyshim_pool_low_stock", "The product's low_stock setting.", "product"},
+    };
+
+    for (size_t row = 0; row < COUNT_OF(rows); row++) {
+        begin_metric(exposition, &rows[row]);
+        for (size_t i = 0; i < config->product_count; i++) {
+            const struct product *product = &config->products[i];
+            struct pool pool = store_get_pool(transaction, text_of(product->id));
+            uint64_t values[COUNT_OF(rows)] = {pool.available, pool.issued, product->low_stock};
+
+            if (product->source == SOURCE_POOL)
+                add_sample(exposition, &rows[row], text_of(product->id), values[row]);
+        }
+        json_close_object(&exposition->json);
+    }
+}
+
+static bool gather(const struct invocation *invocation, struct exposition *exposition,
+                   struct error *error)
+{
+    uint64_t size;
+    uint64_t room;
+
+    if (!store_measure(invocation->core.store, &size, error)
+        || !directory_free_bytes(invocation->config.state, &room, error))
+        return false;
+
+    struct transaction *transaction = store_begin(invocation->core.store, invocation->arena, error);
+    if (!transaction)
+        return false;
+    add_shops(exposition, transaction, &invocation->shops);
+    add_pools(exposition, transaction, &invocation->config);
+    add_single(exposition, (struct metric){"keyshim_licenses", "Licenses of any status.", NULL},
+               store_count_licenses(transaction));
+    add_single(exposition, (struct metric){"keyshim_store_size_bytes", "The store's file.", NULL},
+               size);
+    add_single(exposition, (struct metric){"keyshim_disk_free_bytes", "Room on its disk.", NULL},
+               room);
+    return store_end(transaction, error);
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct buffer json = {.arena = invocation->arena};
+    struct exposition exposition = {.text = {.arena = invocation->arena},
+                                    .json = {.buffer = &json}};
+
+    json_open_object(&exposition.json, NULL);
+    if (!gather(invocation, &exposition, error))
+        return false;
+    json_close_object(&exposition.json);
+    print_raw(text_trim(buffer_text(option_given(invocation, "json") ? &json : &exposition.text)));
+    return true;
+}
+
+const struct command metrics_command = {
+    .name = "metrics",
+    .summary = "Print orders, failures, stock and sizes for Prometheus",
+    .details = "The counts come from the store, so they cover every process and survive restarts.",
+    .example = "keyshim metrics > keyshim.new && mv keyshim.new keyshim.prom",
+    .options = (const struct command_option[]){OPTION_JSON, {0}},
+    .needs = NEEDS_STORE,
+    .run = run,
+};
