@@ -62,7 +62,8 @@ static void check_state_files(struct checkup *checkup, const char *state)
     const char *store = path_join(arena, state, STORE_FILE_NAME);
     const char *key = keyring_path(arena, state);
     const char *written[] = {store, text_format(arena, "%s-lock", store).data,
-                             path_join(arena, state, "health")};
+                             path_join(arena, state, "health"),
+                             path_join(arena, state, "generators.lock")};
     bool reachable = check_access(checkup, state, R_OK | W_OK | X_OK, "write in");
 
     if (reachable)

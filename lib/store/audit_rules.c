@@ -264,6 +264,7 @@ const struct audit_rule audit_rules[TABLE_COUNT] = {
     [TABLE_EVENTS] = {&event_type, ID_SIZE, check_event},
     [TABLE_TALLIES] = {&tally_type, 0, check_tally},
     [TABLE_BATCHES] = {&batch_type, 0, check_batch},
+    [TABLE_API_KEYS] = {&api_key_type, 0, NULL},
     [TABLE_ADMIN] = {&admin_type, 0, NULL},
-    [TABLE_MIGRATIONS] = {NULL, ID_SIZE, check_owner},
+    [TABLE_MIGRATIONS] = {&migration_type, ID_SIZE, check_owner},
 };

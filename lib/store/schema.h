@@ -27,6 +27,8 @@ extern const struct record_type event_type;
 extern const struct record_type tally_type;
 extern const struct record_type batch_type;
 extern const struct record_type admin_type;
+extern const struct record_type api_key_type;
+extern const struct record_type migration_type;
 
 /* A pool's code. It stays after its sale, so that it is never imported again. */
 struct code {
