@@ -1,12 +1,11 @@
 # `make` builds the four programs into build/, and installs nothing.
-# `make demo`, `run`, `test` and `lint` first install the Debian packages that they lack.
+# `make demo`, `run`, `test`, `lint` and `deb` first install the Debian packages that they lack.
+# `install`, `uninstall`, `deb` and `dist` are in debian/packages.mk, and tests in tests/tests.mk.
 
 BUILD ?= build
-PREFIX ?= /usr/local
 SYSCONFDIR ?= /etc
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
-CPPFLAGS ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
 JOBS ?= $(shell nproc)
 
 PACKAGES := libsodium lmdb jansson yaml-0.1 libcrypto expat libzip libcurl
@@ -15,7 +14,10 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wformat=2 -Wcast-qua
 DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-DKEYSHIM_DEFAULT_CONFIG='"$(SYSCONFDIR)/keyshim/keyshim.yaml"'
 INCLUDES := -Ilib -Icgi -Icli $(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null)
-ALL_CPPFLAGS = $(DEFINES) $(INCLUDES) $(CPPFLAGS)
+# Unless the flags choose their own level, or a sanitizer, which fortified calls would bypass.
+FORTIFY := $(if $(filter %_FORTIFY_SOURCE -fsanitize,$(subst =, ,$(CPPFLAGS) $(CFLAGS))),,\
+	-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
+ALL_CPPFLAGS = $(DEFINES) $(INCLUDES) $(FORTIFY) $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 $(WARNINGS) -pthread -fPIE -fstack-protector-strong -fstack-clash-protection \
 	-ffunction-sections -fdata-sections $(CFLAGS)
 # With --as-needed, each program loads only the libraries that it uses.
@@ -24,6 +26,7 @@ LIBRARIES ?= -lfcgi -lcsv $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null)
 
 sources_in = $(sort $(shell find $(1) -name '*.c'))
 objects_of = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
+web_objects = $(call objects_of,$(call sources_in,cgi/$(1)) $(wildcard cgi/*.c))
 
 WEB_NAMES := $(patsubst cgi/%/main.c,%,$(wildcard cgi/*/main.c))
 PROGRAMS := $(BUILD)/keyshim $(WEB_NAMES:%=$(BUILD)/%.fcgi)
@@ -42,20 +45,27 @@ all: $(PROGRAMS)
 $(BUILD)/keyshim: $(call objects_of,$(call sources_in,cli)) $(ARCHIVE)
 	$(LINK)
 
-$(BUILD)/%.fcgi: $$(call objects_of,$$(call sources_in,cgi/$$*) $(wildcard cgi/*.c)) $(ARCHIVE)
+$(BUILD)/%.fcgi: $$(call web_objects,$$*) $(ARCHIVE)
 	$(LINK)
 
 $(ARCHIVE): $(call objects_of,$(call sources_in,lib)) $(BUILD)/objects/embedded.o
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/objects/%.o: %.c
+$(BUILD)/objects/%.o: %.c | $(BUILD)/libraries.ok
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/objects/embedded.o: templates/embed.sh $(EMBEDDED)
+$(BUILD)/objects/embedded.o: templates/embed.sh $(EMBEDDED) | $(BUILD)/libraries.ok
 	@mkdir -p $(@D)
 	sh templates/embed.sh $(EMBEDDED) | $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -x c -c -o $@ -
+
+$(BUILD)/libraries.ok:
+	@$(PKG_CONFIG) --print-errors --short-errors --exists $(PACKAGES) \
+		&& $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -include csv.h -include fcgiapp.h -E - </dev/null >/dev/null \
+		|| { echo "To build, install: $$(tests/install-packages.sh --list build)"; \
+			echo "On Debian or Ubuntu, 'tests/install-packages.sh build' does that."; exit 1; } >&2
+	@mkdir -p $(@D) && touch $@
 
 demo run:
 	@tests/install-packages.sh build serve

@@ -1,8 +1,10 @@
 #!/bin/sh
 # Installs the packages of the named groups that this machine lacks, and starts no service.
-# Usage: install-packages.sh [build] [serve] [test] [lint] [bench] [fuzz] [package]
+# Usage: install-packages.sh [--list] [build] [serve] [test] [lint] [bench] [fuzz] [package]
 set -eu
 PATH=$PATH:/usr/sbin:/sbin
+
+release=$(sed -n 's/^UBUNTU_CODENAME=//p' /etc/os-release 2>/dev/null || true) # Empty on Debian.
 
 packages_of() {
     case $1 in
@@ -13,13 +15,21 @@ packages_of() {
     serve) echo nginx spawn-fcgi curl ;;
     test)
         echo libcmocka-dev g++ git python3-pytest python3-pytest-xdist python3-cryptography \
-            python3-lmdb python3-openpyxl python3-selenium chromium chromium-driver nodejs \
+            python3-lmdb python3-openpyxl python3-selenium nodejs \
             apache2-bin libapache2-mod-fcgid systemd strace man-db
+        if [ "$release" ]; then
+            echo chromium-browser chromium-chromedriver
+        else
+            echo chromium chromium-driver
+        fi
         ;;
     lint) echo clang-format clang-tidy flake8 shellcheck mypy ;;
     bench) echo wrk php-fpm php-cgi php-sqlite3 sqlite3 python3 ;;
-    fuzz) echo clang libclang-rt-dev ;;
-    package) echo dpkg-dev debhelper lintian fakeroot ;;
+    fuzz)
+        echo clang
+        [ "$release" = jammy ] || echo libclang-rt-dev # There it comes with clang.
+        ;;
+    package) echo build-essential dpkg-dev debhelper lintian fakeroot ;;
     *) echo "unknown group of packages: $1" >&2 && exit 2 ;;
     esac
 }
@@ -33,8 +43,8 @@ is_present() {
     nodejs) command -v node >/dev/null ;;
     nginx) command -v nginx >/dev/null ;;
     pkg-config) command -v pkg-config >/dev/null ;;
-    chromium) command -v chromium >/dev/null || command -v chromium-browser >/dev/null ;;
-    chromium-driver) command -v chromedriver >/dev/null ;;
+    chromium | chromium-browser) command -v chromium >/dev/null || command -v chromium-browser >/dev/null ;;
+    chromium-driver | chromium-chromedriver) command -v chromedriver >/dev/null ;;
     *) is_installed "$1" ;;
     esac
 }
@@ -43,31 +53,35 @@ as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-# Debian starts a service as its package is installed, unless this program forbids it.
+# Debian starts or reloads a service as its package is installed, unless this program forbids it.
 policy=/usr/sbin/policy-rc.d
+made_policy=
 forbid_services() {
     if [ ! -e $policy ]; then
-        trap 'as_root rm -f $policy' EXIT
-        trap 'exit 1' HUP INT TERM
+        made_policy=yes
         printf '#!/bin/sh\nexit 101\n' | as_root tee $policy >/dev/null
         as_root chmod 755 $policy
     fi
 }
 
-# It also enables the service for the next boot, and a module in an Apache that was there.
-leave_servers_as_they_were() {
-    for package; do
-        case $package in
-        nginx) as_root systemctl disable --quiet nginx 2>/dev/null || true ;;
-        php-fpm)
-            for unit in /lib/systemd/system/php*-fpm.service; do
-                as_root systemctl disable --quiet "${unit##*/}" 2>/dev/null || true
-            done
-            ;;
-        libapache2-mod-fcgid) ! command -v a2dismod >/dev/null || as_root a2dismod -q fcgid ;;
-        esac
-    done
+# It also links the service into the next boot, and a module into an Apache that was there.
+enabled_servers() {
+    find /etc/systemd/system/multi-user.target.wants /etc/apache2/mods-enabled -type l \
+        \( -name nginx.service -o -name 'php*-fpm.service' -o -name 'fcgid.*' \) 2>/dev/null || true
 }
+
+leave_servers_as_they_were() {
+    for link in $(enabled_servers); do
+        echo "$enabled_before" | grep -qxF "$link" || as_root rm -f "$link"
+    done
+    [ ! "$made_policy" ] || as_root rm -f $policy
+}
+
+if [ "${1-}" = --list ]; then
+    shift
+    for group; do packages_of "$group"; done | xargs
+    exit
+fi
 
 wanted=
 for group; do
@@ -90,7 +104,11 @@ if [ "$(id -u)" != 0 ] && ! command -v sudo >/dev/null; then
     exit 1
 fi
 echo "Installing the missing packages: $*" >&2
+enabled_before=$(enabled_servers)
+trap leave_servers_as_they_were EXIT
+trap 'exit 1' HUP INT TERM
 forbid_services
 as_root apt-get update -qq
-as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@" >/dev/null
-leave_servers_as_they_were "$@"
+# Ubuntu's needrestart would restart the services whose libraries change.
+as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
+    apt-get install -qq --no-install-recommends --no-remove "$@" >/dev/null

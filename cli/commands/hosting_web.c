@@ -29,6 +29,8 @@ static void describe_route(struct arena *arena, const struct web_route *route,
                 text_format(arena, "%.*s%s", TEXT_ARG(route->prefix),
                             hosting_quote(arena, route->path).data));
     hosting_set(arena, values, "nginx_match", route->is_tree ? TEXT("^~") : TEXT("="));
+    /* mod_rewrite refuses some characters that an old URL can have, and that needs no PATH_INFO. */
+    hosting_set(arena, values, "rewritten_path", route->prefix.length > 0 ? TEXT("%1") : NO_TEXT);
     hosting_set(arena, values, "prefix_pattern", hosting_pattern(arena, route->prefix));
     hosting_set(arena, values, "path_pattern",
                 text_format(arena, "%s%s", hosting_pattern(arena, route->path).data,

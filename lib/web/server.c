@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
+#include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -23,6 +24,8 @@ enum {
     STACK_SIZE = 512 * 1024, /* Jansson recurses to a depth of 2048. */
     MALLOC_ARENAS = 2,       /* Each reserves 64 MiB, which counts against `ulimit -v`. */
     ACCEPT_RETRY_MICROSECONDS = 100000,
+    MOST_DISCARDED = 64 * 1024 * 1024,
+    DISCARD_WAIT_MILLISECONDS = 2000,
 };
 
 struct workforce {
@@ -53,18 +56,36 @@ static void ignore_fatal_signals(void)
 
 static ssize_t read_standard_input(void *source, char *bytes, size_t size)
 {
+    uint64_t *total = source;
     ssize_t count;
 
-    (void)source;
     do
         count = read(STDIN_FILENO, bytes, size);
     while (count < 0 && errno == EINTR);
+    *total += count > 0 ? (uint64_t)count : 0;
     return count;
+}
+
+/* mod_cgid loses the reply of a program that ends with a body unread, as after a refusal. */
+static void discard_unread_body(const struct request *request, uint64_t *total)
+{
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+    bool is_chunked = request_variable(request, "HTTP_TRANSFER_ENCODING").length > 0;
+    uint64_t length = 0;
+    char bytes[16 * 1024];
+
+    if (!text_to_number(request_variable(request, "CONTENT_LENGTH"), &length))
+        length = is_chunked ? MOST_DISCARDED : 0;
+    while (*total < length && *total < MOST_DISCARDED
+           && poll(&input, 1, DISCARD_WAIT_MILLISECONDS) > 0)
+        if (read_standard_input(total, bytes, sizeof bytes) <= 0)
+            break;
 }
 
 bool server_run_cgi(web_handler *handler, void *context, struct error *error)
 {
-    struct request request = {.variables = environ, .read = read_standard_input};
+    uint64_t total = 0;
+    struct request request = {.variables = environ, .read = read_standard_input, .source = &total};
     struct arena arena = {0};
 
     ignore_fatal_signals();
@@ -74,6 +95,7 @@ bool server_run_cgi(web_handler *handler, void *context, struct error *error)
     bool sent =
         (file_write_all(STDOUT_FILENO, reply.head) && file_write_all(STDOUT_FILENO, reply.body))
         || fail_errno(error, "cannot send the reply");
+    discard_unread_body(&request, &total);
     arena_free(&arena);
     return sent;
 }
