@@ -3,9 +3,11 @@
 # The interpreter that Debian's pytest belongs to, which need not be the first on PATH.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 PYTEST = $(PYTHON) -B -m pytest -q -n 3 -p no:cacheprovider $(PYTEST_FLAGS)
+FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 QUIET_MAKE = $(MAKE) --no-print-directory -s -j$(JOBS)
 SANITIZED := BUILD=$(BUILD)/sanitized CPPFLAGS= \
 	CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
+THREAD_SANITIZED := BUILD=$(BUILD)/threads CPPFLAGS= CFLAGS='-O1 -g -fsanitize=thread'
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
 UNIT_SUPPORT := $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
@@ -13,11 +15,12 @@ files_named = $(sort $(shell find cgi cli lib tests docs templates debian .ci -n
 C_FILES = $(call files_named,'*.[ch]')
 TIDIED = $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
-.PHONY: test test-unit test-e2e test-sanitized run-unit-tests lint tidy format
+.PHONY: test test-unit test-e2e test-threads test-sanitized torture run-unit-tests lint tidy format
 
 test:
 	@tests/install-packages.sh build serve test
 	@+$(QUIET_MAKE) test-unit
+	@$(MAKE) --no-print-directory test-threads
 	@$(MAKE) --no-print-directory test-e2e
 
 test-unit:
@@ -26,6 +29,19 @@ test-unit:
 test-e2e:
 	@+$(QUIET_MAKE) all
 	KEYSHIM_BUILD=$(abspath $(BUILD)) $(PYTEST) tests/e2e
+
+# Some versions of ThreadSanitizer cannot start in a kernel's widely randomized address space.
+test-threads:
+	@+$(QUIET_MAKE) $(THREAD_SANITIZED) all
+	KEYSHIM_BUILD=$(abspath $(BUILD)/threads) $(FIXED_ADDRESSES) $(PYTEST) -n 0 tests/e2e/test_threads.py
+
+# The long form of the fault tests. `make torture SEED=7` takes other turns.
+torture:
+	@tests/install-packages.sh build serve test
+	@+$(QUIET_MAKE) all
+	KEYSHIM_BUILD=$(abspath $(BUILD)) KILLS=1000 MODEL_STEPS=5000 $(PYTEST) -n 0 -s \
+		$(patsubst %,tests/e2e/test_%.py,kills faults sync_order model)
+	@$(MAKE) --no-print-directory test-threads
 
 # The end-to-end tests again, on programs built with ASan and UBSan.
 test-sanitized:
@@ -46,6 +62,8 @@ lint:
 	@tests/install-packages.sh build test lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	flake8 tests docs
+	MYPYPATH=tests/e2e mypy --cache-dir $(BUILD)/mypy --follow-imports=silent --ignore-missing-imports \
+		--disallow-untyped-defs tests/bench docs/examples
 	shellcheck -x $(call files_named,'*.sh') .ci/run
 	@+$(QUIET_MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
 	@+$(QUIET_MAKE) -k tidy

@@ -9,12 +9,15 @@ directory=$(mktemp -d "${TMPDIR:-/tmp}/keyshim-demo.XXXXXX")
 export KEYSHIM_CONFIG="$directory/keyshim.yaml"
 export no_proxy=127.0.0.1
 processes=
+nginx=
 
 stop_site() {
     for process in $processes; do
         kill "$process" 2>/dev/null || true
     done
-    wait
+    # Without a master process, nginx can miss an early SIGTERM.
+    [ -z "$nginx" ] || kill -KILL "$nginx" 2>/dev/null || true
+    wait 2>/dev/null
     rm -rf "$directory"
 }
 trap stop_site EXIT
@@ -58,10 +61,9 @@ start_nginx_on() {
     nginx -p "$directory" -c "$directory/nginx.conf" 2>>"$directory/log" &
     nginx=$!
     while [ ! -s "$directory/nginx.pid" ]; do
-        kill -0 $nginx 2>/dev/null || return 1
+        kill -0 $nginx 2>/dev/null || { nginx= && return 1; }
         sleep 0.05
     done
-    processes="$nginx $processes"
 }
 
 start_nginx() {

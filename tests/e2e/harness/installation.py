@@ -49,6 +49,7 @@ ENVIRONMENT = {
     "PATH": os.environ["PATH"] + ":/usr/sbin",
     "ASAN_OPTIONS": "exitcode=99",
     "UBSAN_OPTIONS": "exitcode=99",
+    "TSAN_OPTIONS": "exitcode=99",
 }
 
 

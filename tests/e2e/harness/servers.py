@@ -23,8 +23,10 @@ def wait_for(condition, seconds=20):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+    """The port is left in TIME_WAIT, where a server can bind it but nobody else is given it."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        with socket.create_connection(probe.getsockname()):
+            probe.accept()[0].close()
         return probe.getsockname()[1]
 
 
@@ -78,18 +80,21 @@ class Nginx:
         temporary = "".join(f"{kind}_temp_path {directory}/{kind};\n"
                             for kind in ("client_body", "fastcgi", "proxy", "scgi", "uwsgi"))
         (directory / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {directory}/nginx.pid;\n"
+            f"daemon off; master_process off; pid {directory}/nginx.pid; error_log stderr;\n"
             "events { worker_connections 1024; }\n"
             f"http {{ access_log off;\n{temporary}{http}\n}}\n")
         self.log_path = directory / "nginx.log"
-        self.process = subprocess.Popen(
-            ["nginx", "-p", directory, "-c", directory / "nginx.conf", "-e", self.log_path],
-            env=ENVIRONMENT, stdin=subprocess.DEVNULL)
+        (directory / "nginx.pid").unlink(missing_ok=True)
+        with open(self.log_path, "ab") as log:
+            self.process = subprocess.Popen(
+                ["nginx", "-p", directory, "-c", directory / "nginx.conf"],
+                env=ENVIRONMENT, stdin=subprocess.DEVNULL, stderr=log)
         wait_for(lambda: (directory / "nginx.pid").exists() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log_path.read_text()
 
     def stop(self):
-        stop(self.process)
+        self.process.kill()  # Without a master process, it can miss an early SIGTERM.
+        self.process.wait()
 
 
 class Site:
