@@ -11,7 +11,13 @@ struct backup {
     struct arena *arena;
     const char *directory; /* Where the copy is being made. */
     struct fields places;  /* Each original's path, and its copy's within the backup. */
+
+    /* What each argument of a command becomes, since it starts at that command's directory. */
+    struct fields arguments;
 };
+
+/* The name in `arguments`. */
+struct text backup_argument_name(struct arena *arena, const char *setting, const char *argument);
 
 /* Copies the store, the signing keys, and every file that the configuration names. */
 bool backup_copy_files(struct backup *backup, struct error *error);

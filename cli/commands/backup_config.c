@@ -34,34 +34,49 @@ static void write_quoted(struct buffer *yaml, struct text text)
     buffer_add_byte(yaml, '"');
 }
 
-static void write_scalar(struct rewriting *rewriting, const char *value)
+static struct text value_in_backup(const struct backup *backup, const struct node *node,
+                                   bool is_first)
 {
-    const struct backup *backup = rewriting->backup;
-    const char *path = path_join(backup->arena, backup->invocation->config.loader.directory, value);
-    const struct field *moved =
-        backup_keeps_path(value) ? NULL : fields_find(&backup->places, text_of(path));
+    struct arena *arena = backup->arena;
+    const char *path = path_join(arena, backup->invocation->config.loader.directory, node->value);
+    const struct field *moved = fields_find(&backup->places, text_of(path));
+    const struct field *argument =
+        fields_find(&backup->arguments, backup_argument_name(arena, node->path, node->value));
+    bool is_url = text_ends_with(text_of(node->name), TEXT("path")); /* As a shop's settings are. */
 
-    rewriting->changed = rewriting->changed || moved;
-    buffer_add_byte(&rewriting->yaml, ' ');
-    write_quoted(&rewriting->yaml,
-                 moved ? text_format(backup->arena, "./%.*s", TEXT_ARG(moved->value))
-                       : text_of(value));
+    if (argument && !is_first)
+        return argument->value;
+    if (moved && !backup_keeps_path(node->value) && !is_url)
+        return text_format(arena, "./%.*s", TEXT_ARG(moved->value));
+    return text_of(node->value);
 }
 
-static void write_node(struct rewriting *rewriting, const struct node *node, int depth)
+static void write_scalar(struct rewriting *rewriting, const struct node *node, bool is_first)
+{
+    struct text value = value_in_backup(rewriting->backup, node, is_first);
+
+    rewriting->changed = rewriting->changed || !text_is(value, node->value);
+    buffer_add_byte(&rewriting->yaml, ' ');
+    write_quoted(&rewriting->yaml, value);
+}
+
+static void write_items(struct rewriting *rewriting, const struct node *node, int depth)
 {
     struct buffer *yaml = &rewriting->yaml;
 
-    if (node->kind == NODE_SCALAR)
-        write_scalar(rewriting, node->value);
-    else if (node->count == 0)
+    if (node->count == 0)
         buffer_add_string(yaml, node->kind == NODE_MAP ? " {}" : " []");
     for (size_t i = 0; i < node->count; i++) {
+        const struct node *item = &node->items[i];
+
         buffer_format(yaml, "\n%*s", 2 * depth, "");
         if (node->kind == NODE_MAP)
-            write_quoted(yaml, text_of(node->items[i].name));
+            write_quoted(yaml, text_of(item->name));
         buffer_add_byte(yaml, node->kind == NODE_MAP ? ':' : '-');
-        write_node(rewriting, &node->items[i], depth + 1);
+        if (item->kind == NODE_SCALAR)
+            write_scalar(rewriting, item, i == 0);
+        else
+            write_items(rewriting, item, depth + 1);
     }
 }
 
@@ -79,7 +94,7 @@ bool backup_write_config(const struct backup *backup, struct error *error)
         || !node_parse(arena, yaml, &root, error) || !arena_check(arena, error))
         return false;
     buffer_add_string(&rewriting.yaml, HEADING "# The file as it was is " ORIGINAL ".");
-    write_node(&rewriting, &root, 0);
+    write_items(&rewriting, &root, 0);
     buffer_add_byte(&rewriting.yaml, '\n');
     if (!rewriting.changed)
         return file_create_private(path, bytes, error);

@@ -153,17 +153,24 @@ static void check_command_line(struct checkup *checkup, const char *role, const 
     }
 }
 
+static void check_generator(struct checkup *checkup, const struct product *product)
+{
+    const struct generator *generator = &product->generator;
+    const char *role = text_format(checkup->arena, "the generator of %s", product->id).data;
+
+    check_command_line(checkup, role, generator->command.items[0]);
+    if (access(generator->directory, F_OK) != 0)
+        checkup_report(checkup, SEVERITY_ERROR, "make it, or correct `directory`",
+                       "%s is to run in %s, which is missing", role, generator->directory);
+}
+
 void check_programs(struct checkup *checkup)
 {
     const struct config *config = &checkup->invocation->config;
 
-    for (size_t i = 0; i < config->product_count; i++) {
-        const struct product *product = &config->products[i];
-        if (product->source == SOURCE_COMMAND)
-            check_command_line(checkup,
-                               text_format(checkup->arena, "the generator of %s", product->id).data,
-                               product->generator.command.items[0]);
-    }
+    for (size_t i = 0; i < config->product_count; i++)
+        if (config->products[i].source == SOURCE_COMMAND)
+            check_generator(checkup, &config->products[i]);
     if (config->notify.count > 0)
         check_command_line(checkup, "the `notify` command", config->notify.items[0]);
 }
