@@ -92,9 +92,9 @@ def test_missing_secret_is_an_error_and_missing_events_secret_a_warning(keyshim)
 
 
 def test_what_a_shop_cannot_carry_is_an_error_only_where_it_must(keyshim):
-    keyshim.write("long.txt", "{{key}}" + "x" * 5000)
-    product = "long: {source: random, template: long.txt, file: {name: long.lic}}"
-    shop = f"plain: {{protocol: swreg, token: {{query: t, value: {STRONG}}}%s}}"
+    keyshim.write("long.txt", "Your key:\n{{key}}")
+    product = "long: {source: random, template: long.txt}"
+    shop = f"plain: {{protocol: fastspring, secret: {STRONG}%s}}"
     keyshim.configure(products=product, shops=shop % "")
     assert any(problem.startswith("warning: shop plain, product long")
                for problem in problems(keyshim, "delivery"))
