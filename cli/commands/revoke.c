@@ -1,18 +1,15 @@
-#include "core/support.h"
 #include "options.h"
-#include "output.h"
+#include "support_call.h"
 
 static bool run(struct invocation *invocation, struct error *error)
 {
-    struct support_call call = {
-        .core = &invocation->core, .arena = invocation->arena, .actor = CLI_ACTOR};
+    struct support_call call;
 
-    if (!argument_key(invocation, 0, &call.key_or_id, error)
+    if (!support_call_start(invocation, &call, error)
         || !support_revoke(&call, option_text(invocation, "reason"), error))
         return false;
-    say("License %.*s of %.*s %s revoked.",
-        TEXT_ARG(license_id_format(invocation->arena, call.license.id)),
-        TEXT_ARG(call.license.product), call.changed ? "is now" : "was already");
+    support_call_print(invocation, &call);
+    support_call_say(&call, call.changed ? "is now revoked" : "was already revoked");
     return true;
 }
 
@@ -22,12 +19,12 @@ const struct command revoke_command = {
     .fewest_arguments = 1,
     .most_arguments = 1,
     .summary = "Revoke a license, with every key that it ever had",
-    .details = "KEY may be a license id, or - for standard input. An app learns of it only by\n"
-               "asking the license API.",
+    .details = KEY_DETAILS "An app learns of it only by asking the license API.",
     .example = "keyshim revoke LITE-7Q2MD-X8KF3-0PZ9A-RW4HC --reason chargeback",
     .options =
         (const struct command_option[]){
-            {"reason", "TEXT", .help = "for the license's history"},
+            {"reason", "TEXT", .help = "for the license's history; leave personal data out"},
+            OPTION_JSON,
             {0},
         },
     .needs = NEEDS_STORE,

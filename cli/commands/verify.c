@@ -1,38 +1,191 @@
+#include <inttypes.h>
+
+#include "base/charset.h"
+#include "base/encoding.h"
+#include "base/file.h"
+#include "core/describe.h"
+#include "core/inspect.h"
 #include "core/search.h"
 #include "options.h"
 #include "output.h"
-#include "store/lookup.h"
-#include "verify/keyshim_verify.h"
+
+enum {
+    LARGEST_KEY_FILE = 1024 * 1024
+};
+
+static const struct {
+    const char *name; /* Scripts read these. */
+    const char *message;
+} findings[] = {
+    [FINDING_VALID] = {"valid", NULL},
+    [FINDING_MALFORMED] = {"malformed",
+                           "this is not a signed key: it is cut off, mistyped, or of another kind"},
+    [FINDING_FORGED] = {"forged", "this key is forged or mistyped: no trusted key signed it"},
+    [FINDING_UNKNOWN] = {"unknown", NULL},
+    [FINDING_UNSOLD] = {"unsold", "this code is unsold: it is still in its pool"},
+    [FINDING_WRONG_PRODUCT] = {"wrong product", "this key is for another product"},
+    [FINDING_WRONG_BUYER] = {"wrong buyer", "this key is bound to another e-mail address"},
+    [FINDING_REVOKED] = {"revoked", "this key is revoked"},
+    [FINDING_REPLACED] =
+        {"revoked",
+         "this key is revoked: it was replaced, and `keyshim show` prints its successor"},
+    [FINDING_EXPIRED] = {"expired", "this key is expired"},
+    [FINDING_OUTDATED] =
+        {"expired",
+         "this key is expired, but its license has a newer one, which `keyshim show` prints"},
+};
+
+static bool add_public_key(struct buffer *keys, struct text hex)
+{
+    struct text bytes;
+
+    if (!hex_decode(keys->arena, hex, &bytes) || bytes.length != KEYSHIM_PUBLIC_KEY_SIZE)
+        return false;
+    buffer_add(keys, bytes);
+    return true;
+}
+
+/* The lines that `keyshim signing-key public` prints. False if there is none, or anything else. */
+static bool add_public_keys(struct buffer *keys, struct text lines)
+{
+    size_t before = keys->length;
+
+    while (lines.length > 0) {
+        struct text line = text_trim(text_split(&lines, '\n'));
+        if (line.length > 0 && !add_public_key(keys, line))
+            return false;
+    }
+    return keys->length > before;
+}
+
+static bool add_public_key_file(struct buffer *keys, const char *path)
+{
+    struct error ignored;
+    struct text file;
+
+    return file_read(keys->arena, path, LARGEST_KEY_FILE, &file, &ignored)
+        && charset_decode_file(keys->arena, file, &file, &ignored) && add_public_keys(keys, file);
+}
+
+static bool trust_given_keys(const struct invocation *invocation, struct keyshim_policy *policy,
+                             struct error *error)
+{
+    struct buffer keys = {.arena = invocation->arena};
+
+    for (size_t i = 0; i < invocation->options.count; i++) {
+        const struct field *option = &invocation->options.items[i];
+
+        if (text_is(option->name, "public-key") && !add_public_keys(&keys, option->value)
+            && !add_public_key_file(&keys, option->value.data))
+            return fail(error, ERROR_USAGE,
+                        "--public-key must be 64 hex digits, or a readable file of such lines, as "
+                        "`keyshim signing-key public` prints them");
+    }
+    policy->public_keys = (const unsigned char *)keys.data;
+    policy->public_key_count = keys.length / KEYSHIM_PUBLIC_KEY_SIZE;
+    return true;
+}
+
+static bool inspect(struct invocation *invocation, struct text key, struct inspection *inspection,
+                    struct error *error)
+{
+    struct keyshim_policy policy = {.product = option_value(invocation, "product"),
+                                    .email = option_value(invocation, "email"),
+                                    .now = time_now()};
+
+    if (option_given(invocation, "public-key")) {
+        if (!trust_given_keys(invocation, &policy, error))
+            return false;
+        *inspection = inspect_offline(key, &policy);
+        return true;
+    }
+    if (!invocation_open(invocation, NEEDS_KEYRING, error))
+        return false;
+    policy.public_keys = invocation->keyring.public_keys;
+    policy.public_key_count = invocation->keyring.count;
+    return inspect_in_store(&invocation->core, invocation->arena, key, &policy, inspection, error);
+}
+
+static struct text signer_of(struct arena *arena, const struct keyshim_license *said)
+{
+    return text_format(arena, "%08" PRIx32, said->signer);
+}
+
+static void describe_signed(struct json_writer *json, const struct keyshim_license *said)
+{
+    json_open_object(json, "signed");
+    json_put_text(json, "license", license_id_format(json->buffer->arena, said->id));
+    json_put_text(json, "signer", signer_of(json->buffer->arena, said));
+    json_put_time(json, "issuedAt", said->issued_at);
+    json_put_time(json, "expiresAt", said->expires_at);
+    json_put_bool(json, "test", said->test);
+    json_put_bool(json, "bound", said->bound);
+    json_close_object(json);
+}
+
+static void print_json(struct arena *arena, const struct inspection *inspection)
+{
+    struct buffer output = {.arena = arena};
+    struct json_writer json = {.buffer = &output};
+
+    json_open_object(&json, NULL);
+    json_put_bool(&json, "valid", inspection->finding == FINDING_VALID);
+    json_put_string(&json, "verdict", findings[inspection->finding].name);
+    json_put_optional(&json, "product", inspection->product);
+    if (inspection->is_signed)
+        describe_signed(&json, &inspection->said);
+    else
+        json_put_null(&json, "signed");
+    if (inspection->license) {
+        json_open_object(&json, "license");
+        describe_license(&json, inspection->license, time_now());
+        json_close_object(&json);
+    } else {
+        json_put_null(&json, "license");
+    }
+    json_close_object(&json);
+    print_raw(buffer_text(&output));
+}
+
+static void print_fields(struct arena *arena, const struct inspection *inspection)
+{
+    const struct keyshim_license *said = &inspection->said;
+    const struct license *license = inspection->license;
+
+    print_field("verdict", text_of(findings[inspection->finding].name));
+    if (license) {
+        print_license(arena, license, time_now());
+    } else if (inspection->is_signed) {
+        print_field("license", license_id_format(arena, said->id));
+        print_field("product", inspection->product);
+        print_field("issued", time_format(arena, said->issued_at));
+        print_field("expires", time_format(arena, said->expires_at));
+        print_field("test", said->test ? TEXT("yes") : NO_TEXT);
+    }
+    if (!inspection->is_signed)
+        return;
+    if (license && license->expires_at != said->expires_at)
+        print_field("key expires", time_format(arena, said->expires_at));
+    print_field("signer", signer_of(arena, said));
+    print_field("bound", said->bound ? TEXT("to an e-mail address") : NO_TEXT);
+}
 
 static bool run(struct invocation *invocation, struct error *error)
 {
-    struct keyshim_policy policy = {invocation->keyring.public_keys, invocation->keyring.count,
-                                    .now = time_now()};
-    struct lookup lookup;
+    struct inspection inspection;
     struct text key;
 
-    if (!argument_key(invocation, 0, &key, error))
+    if (!argument_key(invocation, 0, &key, error) || !inspect(invocation, key, &inspection, error))
         return false;
-
-    enum keyshim_verdict verdict = keyshim_verify(key.data, key.length, &policy, NULL);
-    struct transaction *transaction = store_begin(invocation->core.store, invocation->arena, error);
-    if (!transaction)
-        return false;
-    store_lookup(transaction, key, LOOKUP_PASTED, &lookup);
-    if (!store_end(transaction, error))
-        return false;
-
-    const struct key_match *match = lookup_best(&lookup, NO_TEXT, policy.now);
-    if (!match && verdict == KEYSHIM_FORGED)
-        return fail(error, ERROR_REFUSED, "this key is forged or mistyped");
-    if (!match)
+    (option_given(invocation, "json") ? print_json : print_fields)(invocation->arena, &inspection);
+    if (inspection.is_signed && !inspection.license)
+        say(invocation->core.store
+                ? "This key is genuine, but the store lacks it, as after restoring an older backup."
+                : "Without the store, a revocation cannot be seen.");
+    if (inspection.finding == FINDING_UNKNOWN)
         return search_fail_unknown_key(&invocation->config, key, error);
-    print_license(invocation->arena, &match->license, policy.now);
-
-    enum license_status status =
-        verdict == KEYSHIM_EXPIRED ? LICENSE_EXPIRED : key_match_status(match, policy.now);
-    return status == LICENSE_ACTIVE
-        || fail(error, ERROR_REFUSED, "this key is %s", license_status_name(status));
+    return inspection.finding == FINDING_VALID
+        || fail(error, ERROR_REFUSED, "%s", findings[inspection.finding].message);
 }
 
 const struct command verify_command = {
@@ -41,7 +194,18 @@ const struct command verify_command = {
     .fewest_arguments = 1,
     .most_arguments = 1,
     .summary = "Say what a key says; exit 0 only if it is genuine, unexpired and unrevoked",
-    .example = "keyshim verify LITE-7Q2MD-X8KF3-0PZ9A-RW4HC",
-    .needs = NEEDS_KEYRING,
+    .details = "KEY may be - for standard input. With --public-key it needs no installation, and\n"
+               "checks a signed key as an offline app would.",
+    .example = "keyshim verify LITE-7Q2MD-X8KF3-0PZ9A-RW4HC --product studio-lite",
+    .options =
+        (const struct command_option[]){
+            {"product", "PRODUCT", .help = "refuse a key of any other product"},
+            {"email", "EMAIL", .help = "refuse a key that is bound to another address"},
+            {"public-key", "HEX|FILE", .help = "trust only these keys; may be repeated",
+             .repeatable = true},
+            OPTION_JSON,
+            {0},
+        },
+    .needs = NEEDS_NOTHING,
     .run = run,
 };

@@ -2,6 +2,7 @@
 
 #include "base/uuid.h"
 #include "core/change.h"
+#include "core/product_names.h"
 #include "store/history.h"
 #include "store/lookup.h"
 
@@ -13,20 +14,10 @@ struct pending_claim {
     struct ruling *ruling;
 };
 
-/* A product that has left the configuration is still known by the id that it was sold under. */
-static bool is_same_product(const struct config *config, struct text a, struct text b)
-{
-    if (text_equal(a, b))
-        return true;
-
-    const struct product *product = config_find_product(config, a);
-    return product && product_is_called(product, b);
-}
-
 static bool covers(const struct config *config, const struct api_key *api_key, struct text product)
 {
     for (size_t i = 0; i < api_key->product_count; i++)
-        if (is_same_product(config, api_key->products[i], product))
+        if (product_names_agree(config, api_key->products[i], product))
             return true;
     return api_key->product_count == 0;
 }
@@ -50,7 +41,7 @@ static enum claim_verdict judge_key(const struct config *config, struct transact
         *license = match->license;
     if (!covers(config, claim->api_key, product))
         return CLAIM_NOT_COVERED;
-    if (!is_same_product(config, product, claim->product))
+    if (!product_names_agree(config, product, claim->product))
         return CLAIM_WRONG_PRODUCT;
     return match ? verdicts[key_match_status(match, now)] : CLAIM_UNSOLD;
 }

@@ -1,8 +1,6 @@
 /* The support operations that make no key. The others are in support_keys.c. */
 #include "core/support.h"
 
-#include <inttypes.h>
-
 #include "core/change.h"
 #include "core/search.h"
 #include "store/devices.h"
@@ -12,7 +10,6 @@ struct edit {
     bool (*apply)(struct change *change, const struct edit *edit, struct error *error);
     struct support_call *call;
     struct text text;
-    uint32_t seats;
 };
 
 static bool find_and_apply(struct change *change, void *context, struct error *error)
@@ -65,33 +62,6 @@ static bool restore(struct change *change, const struct edit *edit, struct error
 bool support_restore(struct support_call *call, struct error *error)
 {
     return run_edit((struct edit){restore, .call = call}, error);
-}
-
-static const char *seats_in_words(struct arena *arena, uint32_t seats)
-{
-    return seats > 0 ? text_format(arena, "%" PRIu32, seats).data : "unlimited";
-}
-
-static bool change_seats(struct change *change, const struct edit *edit, struct error *error)
-{
-    struct license *license = &edit->call->license;
-
-    (void)error;
-    edit->call->changed = license->seats != edit->seats;
-    if (!edit->call->changed)
-        return true;
-    change_note(change, license, TEXT("seats changed"),
-                text_format(change->arena, "from %s to %s",
-                            seats_in_words(change->arena, license->seats),
-                            seats_in_words(change->arena, edit->seats)));
-    license->seats = edit->seats;
-    store_put_license(change->transaction, license);
-    return true;
-}
-
-bool support_change_seats(struct support_call *call, uint32_t seats, struct error *error)
-{
-    return run_edit((struct edit){change_seats, call, .seats = seats}, error);
 }
 
 static bool find_device(struct transaction *transaction, uint64_t license_id, struct text name,

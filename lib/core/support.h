@@ -22,19 +22,27 @@ bool support_revoke(struct support_call *call, struct text reason, struct error 
 /* Undoes a revocation, also one by a refund. A key that was replaced stays revoked. */
 bool support_restore(struct support_call *call, struct error *error);
 
-/* 0 is no limit. Devices past a lowered limit keep their seats. */
-bool support_change_seats(struct support_call *call, uint32_t seats, struct error *error);
-
 /* `device` is a fingerprint or an activation id. Fails if the license has no such device. */
 bool support_free_device(struct support_call *call, struct text device, struct error *error);
 bool support_free_all_devices(struct support_call *call, struct error *error);
 
-/* The two below may make a key, so the core needs its keyring. */
+/* Those below may make a key, so the core needs its keyring. */
 
 /* Gives the license a new key, retires all its others, and frees its devices. */
 bool support_replace(struct support_call *call, struct error *error);
 
-/* Later or earlier. A key that carries its expiry gets a successor, and is not retired. */
+struct support_terms {
+    bool sets_expiry;
+    int64_t expires_at; /* Later or earlier. */
+    bool sets_seats;
+    uint32_t seats; /* 0 is no limit. Devices past a lowered limit keep their seats. */
+};
+
+/* Both or neither. A key that carries its expiry gets a successor, and is not retired. */
+bool support_change(struct support_call *call, struct support_terms terms, struct error *error);
+
+/* The same, for one of the two. */
 bool support_change_expiry(struct support_call *call, int64_t expires_at, struct error *error);
+bool support_change_seats(struct support_call *call, uint32_t seats, struct error *error);
 
 #endif

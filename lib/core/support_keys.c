@@ -1,73 +1,9 @@
-/*
- * The support operations that add a grant. As in fulfill.c, the key is made with no transaction
- * open, and stored only if the license has not changed meanwhile.
- */
-#include "core/change.h"
-#include "core/search.h"
-#include "core/support.h"
-#include "core/wrap.h"
+/* The support operations that may make a key. */
+#include <inttypes.h>
+
+#include "core/reissue.h"
 #include "keys/keys.h"
-#include "store/devices.h"
-#include "store/lookup.h"
-#include "store/pools.h"
 #include "verify/keyshim_verify.h"
-
-enum {
-    MOST_ATTEMPTS = 50 /* An attempt is lost only to another change that succeeded. */
-};
-
-struct reissue {
-    /* Changes the license, and adds the grant; without a key if it needs a new one. */
-    bool (*draft)(struct reissue *reissue, struct error *error);
-    struct support_call *call;
-    int64_t expires_at;
-
-    struct license license;        /* As it is to be stored. */
-    const struct product *product; /* NULL if it has left the configuration. */
-    bool named_by_retired_key;
-    struct grant *grant; /* The added one. NULL if there is nothing to do. */
-    bool takes_code;
-    bool frees_devices;
-    struct text what;
-    struct text detail;
-    bool overtaken;
-};
-
-static bool read_license(struct reissue *reissue, struct error *error)
-{
-    const struct support_call *call = reissue->call;
-    struct transaction *transaction = store_begin(call->core->store, call->arena, error);
-    struct lookup lookup;
-
-    if (!transaction)
-        return false;
-    store_lookup(transaction, call->key_or_id, LOOKUP_DELIVERED, &lookup);
-    reissue->named_by_retired_key = lookup.count == 1 && lookup.matches[0].grant->retired;
-
-    bool found =
-        search_one_license(call->core, transaction, call->key_or_id, &reissue->license, error);
-    if (!store_end(transaction, error) || !found)
-        return false;
-    reissue->product = config_find_product(call->core->config, reissue->license.product);
-    return true;
-}
-
-static bool add_grant(struct reissue *reissue, struct grant grant, struct error *error)
-{
-    struct license *license = &reissue->license;
-
-    /* Signing is deterministic: within the same second, it would give the same key again. */
-    grant.at = time_now();
-    for (size_t i = 0; i < license->grant_count; i++)
-        if (license->grants[i].at == grant.at)
-            grant.at++;
-    grant.expires_at = license->expires_at;
-    reissue->grant = ARENA_APPEND(reissue->call->arena, license->grants, license->grant_count);
-    if (!reissue->grant)
-        return fail_memory(error);
-    *reissue->grant = grant;
-    return true;
-}
 
 static bool fail_without_product(const struct license *license, struct error *error)
 {
@@ -92,8 +28,8 @@ static bool draft_replacement(struct reissue *reissue, struct error *error)
     license->source = reissue->product->source;
     reissue->takes_code = license->source == SOURCE_POOL && !license->test;
     reissue->frees_devices = true;
-    reissue->what = TEXT("key replaced");
-    return add_grant(reissue, (struct grant){0}, error);
+    fields_add(reissue->call->arena, &reissue->notes, TEXT("key replaced"), NO_TEXT);
+    return reissue_add_grant(reissue, (struct grant){0}, error);
 }
 
 /* Starts the grant from the current one, unless that one's key carries its expiry. */
@@ -125,7 +61,7 @@ static bool draft_expiry(struct reissue *reissue, struct error *error)
 {
     struct license *license = &reissue->license;
     struct arena *arena = reissue->call->arena;
-    int64_t expires_at = reissue->expires_at;
+    int64_t expires_at = reissue->terms.expires_at;
     struct grant grant = {.paid_until = expires_at > license->expires_at ? expires_at : 0};
 
     if (expires_at == license->expires_at)
@@ -136,142 +72,51 @@ static bool draft_expiry(struct reissue *reissue, struct error *error)
     for (size_t i = 0; i < license->grant_count; i++)
         if (license->grants[i].paid_until > expires_at)
             license->grants[i].paid_until = expires_at;
-    reissue->what = TEXT("expiry changed");
-    reissue->detail = text_format(arena, "from %.*s to %.*s",
-                                  TEXT_ARG(time_format_date(arena, license->expires_at)),
-                                  TEXT_ARG(time_format_date(arena, expires_at)));
+    fields_add(arena, &reissue->notes, TEXT("expiry changed"),
+               text_format(arena, "from %s to %s", time_format(arena, license->expires_at).data,
+                           time_format(arena, expires_at).data));
     license->expires_at = expires_at;
-    return add_grant(reissue, grant, error);
+    return reissue_add_grant(reissue, grant, error);
 }
 
-static bool check_not_retired(const struct license *license, struct text key, struct error *error)
+static const char *seats_in_words(struct arena *arena, uint32_t seats)
 {
-    for (size_t i = 0; i < license->grant_count; i++)
-        if (license->grants[i].retired && text_equal(license->grants[i].key, key))
-            return fail(error, ERROR_REFUSED,
-                        "the generator of %.*s made the old key again; revoke the license instead",
-                        TEXT_ARG(license->product));
-    return true;
+    return seats > 0 ? text_format(arena, "%" PRIu32, seats).data : "unlimited";
 }
 
-static bool make_key(const struct reissue *reissue, struct error *error)
+static bool draft_terms(struct reissue *reissue, struct error *error)
 {
-    const struct license *license = &reissue->license;
-    const struct grant *sale = &license->grants[0];
-    struct key_slot slot = {.license_id = license->id, .expires_at = license->expires_at};
-    struct key_job job = {
-        .arena = reissue->call->arena,
-        .product = reissue->product,
-        .keyring = reissue->call->core->keyring,
-        .buyer = license->buyer,
-        .shop = license->shop,
-        .reference = sale->reference,
-        .line = sale->line,
-        .quantity = sale->quantity > 0 ? sale->quantity : 1,
-        .test = license->test,
-        .issued_at = reissue->grant->at,
-        .started_at = time_monotonic_microseconds(),
-        .slots = &slot,
-        .count = 1,
-    };
+    struct support_terms terms = reissue->terms;
+    struct license *license = &reissue->license;
+    struct arena *arena = reissue->call->arena;
 
-    if (!keys_make(&job, error) || !check_not_retired(license, slot.key, error))
-        return false;
-    reissue->grant->key = slot.key;
-    reissue->grant->parcel = slot.parcel;
-    return true;
-}
-
-/* The text names the original order. The grant must not, since that order did not deliver it. */
-static void wrap(const struct reissue *reissue)
-{
-    struct grant as_sold = *reissue->grant;
-
-    if (!reissue->product)
-        return;
-    as_sold.reference = reissue->license.grants[0].reference;
-    as_sold.quantity = reissue->license.grants[0].quantity;
-    wrap_key(reissue->call->arena, reissue->product, &reissue->license, NULL, &as_sold);
-    reissue->grant->parcel = as_sold.parcel;
-}
-
-static bool take_code(struct change *change, const struct reissue *reissue, struct error *error)
-{
-    struct text product = text_of(reissue->product->id);
-    struct pool pool = store_get_pool(change->transaction, product);
-    struct stock_code code = {0};
-
-    if (!store_next_code(change->transaction, &pool, &code))
-        return fail(error, ERROR_UNAVAILABLE,
-                    "the pool of %s is empty; add codes with `keyshim pool import`",
-                    reissue->product->id);
-    reissue->grant->key = code.text;
-    reissue->grant->code_id = code.id;
-    wrap(reissue);
-    store_sell_code(change->transaction, product, code.id, reissue->license.id);
-    change_watch_stock(change, reissue->product, 1);
-    return true;
-}
-
-static bool store_if_not_overtaken(struct change *change, void *context, struct error *error)
-{
-    struct reissue *reissue = context;
-    struct license *license = &reissue->call->license;
-
-    reissue->overtaken = !store_get_license(change->transaction, reissue->license.id, license)
-        || license->revision != reissue->license.revision;
-    if (reissue->overtaken)
-        return true;
-    if (reissue->takes_code && !take_code(change, reissue, error))
-        return false;
-    *license = reissue->license;
-    if (reissue->frees_devices)
-        store_remove_all_devices(change->transaction, license);
-    store_put_license(change->transaction, license);
-    change_note(change, license, reissue->what, reissue->detail);
-    return true;
-}
-
-static bool run_attempt(struct reissue *reissue, struct error *error)
-{
-    struct support_call *call = reissue->call;
-
-    if (!read_license(reissue, error) || !reissue->draft(reissue, error))
-        return false;
-    call->license = reissue->license;
-    call->changed = reissue->grant != NULL;
-    call->has_new_key = reissue->grant && reissue->grant->key.length == 0;
-    if (!reissue->grant)
-        return true;
-    if (!reissue->takes_code) {
-        if (call->has_new_key && !make_key(reissue, error))
-            return false;
-        wrap(reissue);
+    if (terms.sets_seats && terms.seats != license->seats) {
+        fields_add(arena, &reissue->notes, TEXT("seats changed"),
+                   text_format(arena, "from %s to %s", seats_in_words(arena, license->seats),
+                               seats_in_words(arena, terms.seats)));
+        license->seats = terms.seats;
     }
-    return core_change(call->core, call->arena, call->actor, store_if_not_overtaken, reissue,
-                       error);
-}
-
-static bool run(const struct reissue *first, struct error *error)
-{
-    for (int i = 0; i < MOST_ATTEMPTS; i++) {
-        struct reissue attempt = *first;
-
-        if (!run_attempt(&attempt, error))
-            return false;
-        if (!attempt.overtaken)
-            return true;
-    }
-    return fail(error, ERROR_UNAVAILABLE, "too many requests are changing this license; try again");
+    return !terms.sets_expiry || draft_expiry(reissue, error);
 }
 
 bool support_replace(struct support_call *call, struct error *error)
 {
-    return run(&(struct reissue){.draft = draft_replacement, .call = call}, error);
+    return reissue_run(&(struct reissue){.draft = draft_replacement, .call = call}, error);
+}
+
+bool support_change(struct support_call *call, struct support_terms terms, struct error *error)
+{
+    return reissue_run(&(struct reissue){.draft = draft_terms, .call = call, .terms = terms},
+                       error);
 }
 
 bool support_change_expiry(struct support_call *call, int64_t expires_at, struct error *error)
 {
-    return run(&(struct reissue){.draft = draft_expiry, .call = call, .expires_at = expires_at},
-               error);
+    return support_change(
+        call, (struct support_terms){.sets_expiry = true, .expires_at = expires_at}, error);
+}
+
+bool support_change_seats(struct support_call *call, uint32_t seats, struct error *error)
+{
+    return support_change(call, (struct support_terms){.sets_seats = true, .seats = seats}, error);
 }

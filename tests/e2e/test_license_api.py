@@ -44,7 +44,7 @@ def test_four_endpoints_answer_in_the_shape_of_the_contract(keyshim, app):
 
 def test_keys_of_every_source_are_read_as_people_paste_them(keyshim, site, app):
     keyshim.write("keygen", "#!/bin/sh\necho OLD-4711-XY\n", 0o700)
-    keyshim.configure(products="classic: {source: command, command: [./keygen]}")
+    keyshim.configure(products="classic: {source: command, command: [./keygen], convention: json}")
     keyshim.stock(["Pool-Code-77"])
     keyshim.run("import", keyshim.write("past.csv", "key,product\nPAST-1234-AB,studio\n"))
     keys = [(product, buy(site, product)[0]) for product in ("studio", "lite", "pack", "classic")]
@@ -86,8 +86,8 @@ def test_each_wrong_credential_has_its_code(keyshim, app):
             (f"Bearer {app.token}0", "invalid_credentials"),
             (f"Bearer .{app.secret}", "invalid_credentials"),
             (f"Bearer {'x' * 600}.{app.secret}", "invalid_credentials")]:
-        reply = app.send("heartbeat", body, {"Authorization": authorization} if authorization else {})
-        assert failure(reply) == (401, code)
+        headers = {"Authorization": authorization} if authorization else {}
+        assert failure(app.send("heartbeat", body, headers)) == (401, code)
     assert app.send("heartbeat", body, {"Authorization": f"bearer  {app.token}"}).json()["valid"]
     assert failure(app.send("heartbeat", b"{broken", {})) == (401, "missing_bearer")
 
@@ -119,7 +119,8 @@ def test_incomplete_or_broken_body_is_missing_fields(keyshim, app):
                  {**whole, "productSlug": None}, {**whole, "fingerprint": ""},
                  {**whole, "fingerprint": "f" * 256}, {**whole, "name": "n" * 256}]:
         assert failure(app.send("activate", body)) == (400, "missing_fields")
-    assert failure(app.send("deactivate", {**whole, "fingerprint": None})) == (400, "missing_fields")
+    del whole["fingerprint"]
+    assert failure(app.send("deactivate", whole)) == (400, "missing_fields")
     assert keyshim.license(key)["seatsUsed"] == 0
 
 
@@ -138,7 +139,8 @@ def test_each_unusable_key_has_its_code_in_a_signed_200(keyshim, site, endpoint)
         body = {"key": key, "productSlug": product, "fingerprint": "laptop"}
         assert failure(app.send(endpoint, body)) == (200, code)
     refusal = app.call(endpoint, expired, fingerprint="laptop")
-    assert (refusal["code"], refusal["expiresAt"]) == ("license_expired", "2020-01-31T23:59:59.000Z")
+    assert refusal["code"] == "license_expired"
+    assert refusal["expiresAt"] == "2020-01-31T23:59:59.000Z"
     assert keyshim.available() == 1
 
 

@@ -1,0 +1,62 @@
+#include "core/erase.h"
+
+#include "base/json_writer.h"
+#include "options.h"
+#include "output.h"
+
+static void print_json(struct arena *arena, struct license_list licenses)
+{
+    struct buffer output = {.arena = arena};
+    struct json_writer json = {.buffer = &output};
+
+    json_open_array(&json, NULL);
+    for (size_t i = 0; i < licenses.count; i++) {
+        json_open_object(&json, NULL);
+        json_put_text(&json, "id", license_id_format(arena, licenses.items[i].id));
+        json_put_text(&json, "product", licenses.items[i].product);
+        json_close_object(&json);
+    }
+    json_close_array(&json);
+    print_raw(buffer_text(&output));
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct arena *arena = invocation->arena;
+    bool dry_run = option_given(invocation, "dry-run");
+    struct license_list licenses;
+    struct text query;
+
+    if (!argument_key(invocation, 0, &query, error)
+        || !erase_find(&invocation->core, arena, query, &licenses, error)
+        || (!dry_run && !erase_licenses(&invocation->core, arena, CLI_ACTOR, licenses, error)))
+        return false;
+    if (option_given(invocation, "json"))
+        print_json(arena, licenses);
+    else
+        for (size_t i = 0; i < licenses.count; i++)
+            print_line("%s  %.*s", license_id_format(arena, licenses.items[i].id).data,
+                       TEXT_ARG(licenses.items[i].product));
+    say("%s the personal data of %zu license%s. Backups and exports keep theirs.",
+        dry_run ? "Would erase" : "Erased", licenses.count, licenses.count == 1 ? "" : "s");
+    return true;
+}
+
+const struct command erase_command = {
+    .name = "erase",
+    .arguments = "EMAIL|KEY",
+    .fewest_arguments = 1,
+    .most_arguments = 1,
+    .summary = "Erase a buyer's personal data; their licenses stay valid",
+    .details = "It clears the name, e-mail, company, delivered texts and device names of every\n"
+               "license with that address, or of the one with that key or id. There is no undo.",
+    .example = "keyshim erase buyer@example.com --dry-run",
+    .options =
+        (const struct command_option[]){
+            {"dry-run", NULL, .help = "only list the licenses"},
+            OPTION_JSON,
+            {0},
+        },
+    .needs = NEEDS_STORE,
+    .run = run,
+};

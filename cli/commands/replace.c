@@ -1,0 +1,27 @@
+#include "support_call.h"
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct support_call call;
+
+    if (!support_call_start(invocation, &call, error) || !support_replace(&call, error))
+        return false;
+    support_call_print(invocation, &call);
+    support_call_say(&call, "has a new key; send it to the buyer. Its old keys are revoked");
+    return true;
+}
+
+const struct command replace_command = {
+    .name = "replace",
+    .arguments = "KEY",
+    .fewest_arguments = 1,
+    .most_arguments = 1,
+    .summary = "Revoke a leaked key, and print a new one for the same license",
+    .details = KEY_DETAILS
+    "The license keeps its buyer, expiry and subscription, and its seats are freed.\n"
+    "A pool product takes a code from stock.",
+    .example = "keyshim replace LITE-7Q2MD-X8KF3-0PZ9A-RW4HC",
+    .options = (const struct command_option[]){OPTION_JSON, {0}},
+    .needs = NEEDS_KEYRING,
+    .run = run,
+};

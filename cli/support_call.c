@@ -1,0 +1,34 @@
+#include "support_call.h"
+
+#include "core/describe.h"
+#include "options.h"
+#include "output.h"
+
+bool support_call_start(struct invocation *invocation, struct support_call *call,
+                        struct error *error)
+{
+    *call = (struct support_call){
+        .core = &invocation->core, .arena = invocation->arena, .actor = CLI_ACTOR};
+    return argument_key(invocation, 0, &call->key_or_id, error);
+}
+
+void support_call_say(const struct support_call *call, const char *outcome)
+{
+    say("License %s of %.*s %s.", license_id_format(call->arena, call->license.id).data,
+        TEXT_ARG(call->license.product), outcome);
+}
+
+void support_call_print(const struct invocation *invocation, const struct support_call *call)
+{
+    struct buffer output = {.arena = call->arena};
+    struct json_writer json = {.buffer = &output};
+
+    if (option_given(invocation, "json")) {
+        json_open_object(&json, NULL);
+        describe_license(&json, &call->license, time_now());
+        json_close_object(&json);
+        print_raw(buffer_text(&output));
+    } else if (call->has_new_key) {
+        print_raw(license_current_grant(&call->license)->key);
+    }
+}
