@@ -1,0 +1,65 @@
+#include "table_input.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "options.h"
+#include "output.h"
+
+static bool is_standard_input(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+bool input_fail(const char *path, struct error *error)
+{
+    return fail_within(error, "%s", is_standard_input(path) ? "standard input" : path);
+}
+
+bool input_read(struct arena *arena, const char *path, size_t limit, struct text *bytes,
+                struct error *error)
+{
+    if (is_standard_input(path) && isatty(STDIN_FILENO))
+        say("Reading from the terminal; end with Ctrl-D.");
+    if (is_standard_input(path) ? file_read_descriptor(arena, STDIN_FILENO, limit, bytes, error)
+                                : file_read(arena, path, limit, bytes, error))
+        return true;
+    if (error->kind != ERROR_TOO_LARGE)
+        return false;
+    error_set(error, ERROR_TOO_LARGE, "larger than the limit of %zu MiB; split it", limit >> 20);
+    return input_fail(path, error);
+}
+
+void say_remarks(const struct remarks *remarks)
+{
+    for (size_t i = 0; i < remarks->kept; i++)
+        say("%.*s", TEXT_ARG(remarks->lines[i]));
+    if (remarks->count > remarks->kept)
+        say("... and %zu more", remarks->count - remarks->kept);
+}
+
+bool input_read_codes(const struct invocation *invocation, const char *path, struct code_list *list,
+                      struct error *error)
+{
+    struct code_list_options options = {
+        .file_name = text_of(path),
+        .column = option_text(invocation, "column"),
+        .sheet = option_text(invocation, "sheet"),
+        .whole_lines = option_given(invocation, "lines"),
+        .skip_given = option_given(invocation, "skip"),
+    };
+    struct text bytes;
+
+    *list = (struct code_list){.count = 0};
+    if (!option_number(invocation, "skip", 0, UINT32_MAX, &options.skip, error)
+        || !input_read(invocation->arena, path, CODE_LIST_LARGEST_FILE, &bytes, error))
+        return false;
+
+    bool done = code_list_read(invocation->arena, bytes, &options, list, error);
+    say_remarks(&list->notes);
+    say_remarks(&list->rejected);
+    if (list->rejected.count > 0)
+        error_set(error, ERROR_MALFORMED, "nothing was changed; mend or delete the rejected rows");
+    return done || input_fail(path, error);
+}

@@ -1,0 +1,33 @@
+/* What the commands that read a list or a table share. */
+#ifndef KEYSHIM_CLI_TABLE_INPUT_H
+#define KEYSHIM_CLI_TABLE_INPUT_H
+
+#include "command.h"
+#include "lists/code_list.h"
+
+/* clang-format off */
+#define OPTION_DRY_RUN {"dry-run", NULL, .help = "report, and change nothing"}
+#define OPTION_SHEET {"sheet", "SHEET", .help = "the sheet of a workbook, by name or number"}
+
+/* The options that input_read_codes takes. */
+#define OPTIONS_OF_CODE_LIST \
+    {"column", "COLUMN", .help = "the column of codes, by heading or number"}, \
+    OPTION_SHEET, \
+    {"skip", "N", .help = "the codes begin after exactly N rows; 0 takes every row"}, \
+    {"lines", NULL, .help = "each whole line is a code, with its commas and quotes"}
+/* clang-format on */
+
+/* A file, or standard input if the path is "-". */
+bool input_read(struct arena *arena, const char *path, size_t limit, struct text *bytes,
+                struct error *error);
+
+/* Puts the file's name before the error's message, and returns false. */
+bool input_fail(const char *path, struct error *error);
+
+/* Reads a list of codes, and says what was skipped or rejected. */
+bool input_read_codes(const struct invocation *invocation, const char *path, struct code_list *list,
+                      struct error *error);
+
+void say_remarks(const struct remarks *remarks);
+
+#endif

@@ -1,0 +1,160 @@
+#include "lists/code_sheet.h"
+
+#include "lists/cell.h"
+#include "lists/delimited.h"
+#include "lists/heading.h"
+#include "lists/xlsx.h"
+
+static size_t count_filled(const struct row *row)
+{
+    size_t filled = 0;
+
+    for (size_t i = 0; i < row->count; i++)
+        filled += row_cell(row, i).length > 0;
+    return filled;
+}
+
+/* A column that says "license" or "key" in every row has no heading. */
+static bool names_codes(const struct sheet *sheet, size_t at, size_t column, struct text name)
+{
+    const struct row *row = &sheet->rows[at];
+    struct text cell = row_cell(row, column);
+    struct text below = at + 1 < sheet->count ? row_cell(row + 1, column) : NO_TEXT;
+
+    if (name.length > 0)
+        return text_equal(cell, name) || heading_equal(cell, name);
+    if (count_filled(row) == 1)
+        return heading_of_keys(cell) == KEY_HEADING_PLAIN
+            || (sheet->count == 1 && heading_mentions_keys(cell)
+                && !cell_has_any(cell, "-_" DIGITS));
+    return heading_of_keys(cell) != KEY_HEADING_NONE && heading_of_keys(below) == KEY_HEADING_NONE
+        && (heading_of_keys(cell) == KEY_HEADING_PLAIN || !cell_has_any(row_cell(row, 0), DIGITS));
+}
+
+/* "Codes" alone may be the title above a wider header. */
+const struct row *code_sheet_find_header(const struct sheet *sheet, struct text name)
+{
+    const struct row *header = NULL;
+    uint64_t number;
+
+    if (text_to_number(name, &number))
+        name = NO_TEXT;
+    for (size_t at = 0; at < sheet->count && at < SHEET_TOP_ROWS; at++) {
+        const struct row *row = &sheet->rows[at];
+
+        if (header && (count_filled(header) > 1 || count_filled(row) == 1))
+            continue;
+        for (size_t column = 0; column < row->count; column++)
+            if (names_codes(sheet, at, column, name))
+                header = row;
+    }
+    return header;
+}
+
+static bool is_named(const struct code_list_options *options, struct text ending)
+{
+    struct text name = options->file_name;
+
+    return name.length > ending.length
+        && text_equal_ignoring_case(text_after(name, name.length - ending.length), ending);
+}
+
+static bool is_named_csv(const struct code_list_options *options)
+{
+    return is_named(options, TEXT(".csv")) || is_named(options, TEXT(".tsv"));
+}
+
+/* Whether all rows below the titles are split. Two rows are the least that can show a pattern. */
+static bool splits_throughout(const struct sheet *top)
+{
+    size_t at = 0;
+
+    while (at + 2 < top->count && top->rows[at].width == 1
+           && cell_has_any(row_cell(&top->rows[at], 0), " "))
+        at++;
+    for (; at < top->count; at++)
+        if (top->rows[at].width == 1)
+            return false;
+    return true;
+}
+
+static bool is_table(struct arena *arena, const struct delimited *file,
+                     const struct code_list_options *options, struct remarks *notes)
+{
+    if (!file->separator)
+        return false;
+    if (file->declared || options->column.length > 0 || is_named_csv(options))
+        return true;
+
+    struct sheet top = delimited_peek(arena, file);
+    const struct row *header = code_sheet_find_header(&top, NO_TEXT);
+    if (header)
+        return header->width > 1;
+    if (file->separator == '\t' || top.columns == 1)
+        return splits_throughout(&top) || file->separator == '\t';
+    if (!splits_throughout(&top))
+        return false;
+    if (!is_named(options, TEXT(".txt")))
+        return true;
+    remarks_add(arena, notes,
+                "each line is taken whole, with its \"%c\"; pass --column N if this is a table",
+                file->separator);
+    return false;
+}
+
+/* Whether the quotes in a file of one column are those of a program that writes CSV. */
+static bool is_quoted_as_csv(const struct sheet *lines, const struct sheet *cells,
+                             const struct code_list_options *options)
+{
+    size_t quoted = 0;
+    size_t needlessly = 0;
+
+    if (cells->columns > 1)
+        return false;
+    if (is_named_csv(options) || cells->count != lines->count)
+        return true;
+    for (size_t i = 0; i < lines->count; i++) {
+        if (text_starts_with(text_trim(lines->rows[i].cells[0]), TEXT("\""))) {
+            quoted++;
+            needlessly += !cell_has_any(cells->rows[i].cells[0], ",;\"");
+        }
+    }
+
+    bool has_header = code_sheet_find_header(cells, NO_TEXT) != NULL;
+    return has_header || quoted == lines->count
+        || (needlessly == 0 && !is_named(options, TEXT(".txt")));
+}
+
+static bool read_one_column(struct delimited *file, const struct code_list_options *options,
+                            struct sheet *sheet, struct error *error)
+{
+    struct sheet cells = {.arena = sheet->arena};
+
+    if (!delimited_read_lines(file, sheet, error))
+        return false;
+    if (!text_contains(file->text, TEXT("\"")))
+        return true;
+
+    file->separator = '\t';
+    if (!delimited_read_cells(file, &cells, error))
+        return error->kind == ERROR_MALFORMED && !is_named_csv(options);
+    if (is_quoted_as_csv(sheet, &cells, options))
+        *sheet = cells;
+    return true;
+}
+
+bool code_sheet_read(struct text bytes, const struct code_list_options *options,
+                     struct sheet *sheet, struct remarks *notes, struct error *error)
+{
+    struct delimited file;
+
+    if (xlsx_is_workbook(bytes))
+        return xlsx_read(bytes, options->sheet, sheet, error);
+    if (!delimited_open(sheet->arena, bytes, &file, error))
+        return false;
+    if (options->whole_lines)
+        return delimited_read_lines(&file, sheet, error);
+    if (is_table(sheet->arena, &file, options, notes))
+        return delimited_read_cells(&file, sheet, error);
+    return read_one_column(&file, options, sheet, error);
+}

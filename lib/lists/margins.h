@@ -1,0 +1,28 @@
+/* Tells the title, header and footer of a column of codes from the codes, by their looks. */
+#ifndef KEYSHIM_LISTS_MARGINS_H
+#define KEYSHIM_LISTS_MARGINS_H
+
+#include "base/remarks.h"
+#include "lists/sheet.h"
+
+/* The rows from `first` up to, and without, `end`. */
+struct column {
+    const struct sheet *sheet;
+    size_t index;
+    size_t first;
+    size_t end;
+};
+
+/* Moves `first` past what is evidently no code, and notes it. Fails on a row that may be either. */
+bool margins_trim_top(struct column *column, struct remarks *notes, struct error *error);
+
+/* The same for `end`. A row that may be either stays, with a note. */
+void margins_trim_bottom(struct column *column, struct remarks *notes);
+
+/* Whether the cell is written like the column's codes. False if they have nothing in common. */
+bool margins_resembles_codes(const struct column *column, struct text cell);
+
+void margins_note_skipped(struct arena *arena, struct remarks *notes, const struct row *row,
+                          const char *as_what);
+
+#endif
