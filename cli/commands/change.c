@@ -35,12 +35,17 @@ static void report(const struct support_call *call)
 
 static bool run(struct invocation *invocation, struct error *error)
 {
-    struct support_terms terms = {.sets_expiry = option_given(invocation, "expires"),
-                                  .sets_seats = option_given(invocation, "seats")};
+    struct support_terms terms = {
+        .sets_expiry = option_given(invocation, "expires"),
+        .sets_seats = option_given(invocation, "seats"),
+        .buyer = {option_text(invocation, "name"), option_text(invocation, "email"),
+                  option_text(invocation, "company")},
+    };
     struct support_call call;
 
-    if (!terms.sets_expiry && !terms.sets_seats)
-        return fail(error, ERROR_USAGE, "give --expires, --seats or both");
+    if (!terms.sets_expiry && !terms.sets_seats
+        && terms.buyer.name.length + terms.buyer.email.length + terms.buyer.company.length == 0)
+        return fail(error, ERROR_USAGE, "give --expires, --seats, --name, --email or --company");
     if (!option_expiry(invocation, "expires", &terms.expires_at, error)
         || !read_seats(invocation, &terms.seats, error)
         || !support_call_start(invocation, &call, error) || !support_change(&call, terms, error))
@@ -55,13 +60,16 @@ const struct command change_command = {
     .arguments = "KEY",
     .fewest_arguments = 1,
     .most_arguments = 1,
-    .summary = "Change a license's expiry or seats",
+    .summary = "Change a license's expiry or seats, or correct its buyer",
     .details = KEY_DETAILS "Where the key carries the expiry, the new key is printed.",
     .example = "keyshim change LITE-7Q2MD-X8KF3-0PZ9A-RW4HC --expires 2028-12-31 --seats 5",
     .options =
         (const struct command_option[]){
             {"expires", "DATE", .help = "a date, a term from now such as '1 year', or never"},
             {"seats", "N", .help = "how many devices, or unlimited"},
+            {"name", "NAME", .help = "the buyer's name"},
+            {"email", "EMAIL", .help = "the buyer's address; a bound key then needs `replace`"},
+            {"company", "COMPANY", .help = "the buyer's company"},
             OPTION_JSON,
             {0},
         },

@@ -74,6 +74,7 @@ static bool run_rotate(struct invocation *invocation, struct error *error)
     say("This key signs from now on, and older license keys still verify.");
     say("An app that checks offline refuses new keys until it has this public key.");
     say("Back up %s again.", keyring_path(arena, invocation->config.state));
+    say("Under systemd, run `systemctl try-restart keyshim-license` to hide the new file from it.");
     return true;
 }
 

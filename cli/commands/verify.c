@@ -136,9 +136,9 @@ static void print_json(struct arena *arena, const struct inspection *inspection)
         describe_signed(&json, &inspection->said);
     else
         json_put_null(&json, "signed");
-    if (inspection->license) {
+    if (inspection->is_stored) {
         json_open_object(&json, "license");
-        describe_license(&json, inspection->license, time_now());
+        describe_license(&json, &inspection->license, time_now());
         json_close_object(&json);
     } else {
         json_put_null(&json, "license");
@@ -150,7 +150,7 @@ static void print_json(struct arena *arena, const struct inspection *inspection)
 static void print_fields(struct arena *arena, const struct inspection *inspection)
 {
     const struct keyshim_license *said = &inspection->said;
-    const struct license *license = inspection->license;
+    const struct license *license = inspection->is_stored ? &inspection->license : NULL;
 
     print_field("verdict", text_of(findings[inspection->finding].name));
     if (license) {
@@ -178,7 +178,7 @@ static bool run(struct invocation *invocation, struct error *error)
     if (!argument_key(invocation, 0, &key, error) || !inspect(invocation, key, &inspection, error))
         return false;
     (option_given(invocation, "json") ? print_json : print_fields)(invocation->arena, &inspection);
-    if (inspection.is_signed && !inspection.license)
+    if (inspection.is_signed && !inspection.is_stored)
         say(invocation->core.store
                 ? "This key is genuine, but the store lacks it, as after restoring an older backup."
                 : "Without the store, a revocation cannot be seen.");

@@ -57,7 +57,9 @@ static void add_lookup(const struct lookup *lookup, struct text product, int64_t
     const struct key_match *match = lookup_best(lookup, product, now);
 
     if (match) {
-        inspection->license = &match->license;
+        inspection->is_stored = true;
+        inspection->license = match->license;
+        inspection->license.grant_count = (size_t)(match->grant - match->license.grants) + 1;
         inspection->product = match->license.product;
         inspection->finding = judge_match(match, inspection->finding, now);
     } else if (lookup->code_id != 0) {
@@ -85,9 +87,9 @@ bool inspect_in_store(const struct core *core, struct arena *arena, struct text 
     any_product.product = NULL;
     *inspection = inspect_offline(key, &any_product);
     add_lookup(&lookup, wanted, policy->now, inspection);
-    if (inspection->is_signed && !inspection->license)
+    if (inspection->is_signed && !inspection->is_stored)
         inspection->product = signed_product(core->config, key, any_product);
-    if (policy->product && (inspection->is_signed || inspection->license)
+    if (policy->product && (inspection->is_signed || inspection->is_stored)
         && !product_names_agree(core->config, inspection->product, wanted))
         inspection->finding = FINDING_WRONG_PRODUCT;
     return true;

@@ -24,8 +24,9 @@ struct inspection {
     enum finding finding;
     bool is_signed; /* By one of the trusted keys. Only then is `said` filled. */
     struct keyshim_license said;
-    const struct license *license; /* NULL if no store has it. */
-    struct text product;           /* Empty if it is not known: a key holds only a hash of it. */
+    bool is_stored;
+    struct license license; /* Without later grants: a leaked key must not reveal its successor. */
+    struct text product;    /* Empty if it is not known: a key holds only a hash of it. */
 };
 
 /* By the policy's public keys alone. */

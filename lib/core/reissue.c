@@ -72,6 +72,7 @@ static bool make_key(const struct reissue *reissue, struct error *error)
         .reference = sale->reference,
         .line = sale->line,
         .quantity = sale->quantity > 0 ? sale->quantity : 1,
+        .multi_seat = reissue->product->multi_seat,
         .test = license->test,
         .issued_at = reissue->grant->at,
         .started_at = time_monotonic_microseconds(),

@@ -35,13 +35,14 @@ struct support_terms {
     bool sets_expiry;
     int64_t expires_at; /* Later or earlier. */
     bool sets_seats;
-    uint32_t seats; /* 0 is no limit. Devices past a lowered limit keep their seats. */
+    uint32_t seats;     /* 0 is no limit. Devices past a lowered limit keep their seats. */
+    struct buyer buyer; /* An empty part stays as it is. */
 };
 
-/* Both or neither. A key that carries its expiry gets a successor, and is not retired. */
+/* All or nothing. A key that carries its expiry gets a successor, and is not retired. */
 bool support_change(struct support_call *call, struct support_terms terms, struct error *error);
 
-/* The same, for one of the two. */
+/* The same, for one term. */
 bool support_change_expiry(struct support_call *call, int64_t expires_at, struct error *error);
 bool support_change_seats(struct support_call *call, uint32_t seats, struct error *error);
 

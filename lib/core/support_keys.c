@@ -1,6 +1,8 @@
 /* The support operations that may make a key. */
 #include <inttypes.h>
 
+#include "base/charset.h"
+#include "core/order.h"
 #include "core/reissue.h"
 #include "keys/keys.h"
 #include "verify/keyshim_verify.h"
@@ -84,6 +86,23 @@ static const char *seats_in_words(struct arena *arena, uint32_t seats)
     return seats > 0 ? text_format(arena, "%" PRIu32, seats).data : "unlimited";
 }
 
+/* The history says only what was corrected, so that erasure can leave it. */
+static bool draft_detail(struct reissue *reissue, const char *what, struct text wanted,
+                         struct text *detail, struct error *error)
+{
+    struct arena *arena = reissue->call->arena;
+
+    if (wanted.length > ORDER_LONGEST_DETAIL)
+        return fail(error, ERROR_REFUSED, "the buyer's %s is longer than %d bytes", what,
+                    ORDER_LONGEST_DETAIL);
+    wanted = text_one_line(arena, charset_guess(arena, wanted));
+    if (wanted.length > 0 && !text_equal(wanted, *detail)) {
+        *detail = wanted;
+        fields_add(arena, &reissue->notes, TEXT("buyer corrected"), text_of(what));
+    }
+    return true;
+}
+
 static bool draft_terms(struct reissue *reissue, struct error *error)
 {
     struct support_terms terms = reissue->terms;
@@ -96,7 +115,10 @@ static bool draft_terms(struct reissue *reissue, struct error *error)
                                seats_in_words(arena, terms.seats)));
         license->seats = terms.seats;
     }
-    return !terms.sets_expiry || draft_expiry(reissue, error);
+    return draft_detail(reissue, "name", terms.buyer.name, &license->buyer.name, error)
+        && draft_detail(reissue, "e-mail", terms.buyer.email, &license->buyer.email, error)
+        && draft_detail(reissue, "company", terms.buyer.company, &license->buyer.company, error)
+        && (!terms.sets_expiry || draft_expiry(reissue, error));
 }
 
 bool support_replace(struct support_call *call, struct error *error)

@@ -159,6 +159,23 @@ def test_shortening_does_not_keep_a_refunded_period(keyshim, site):
     assert keyshim.license(key)["expiresAt"] == start_of(2090)
 
 
+def test_corrected_address_is_found_and_binds_the_next_key(keyshim):
+    keyshim.configure(products="bound: {source: signed, bind_email: true}")
+    key = keyshim.issue("bound", "--name", "Test Buyer", "--email", "typo@example.com")
+    assert "longer than" in keyshim.run("change", key, "--name", "n" * 1001, code=1).stderr
+    keyshim.run("change", key, "--email", " right@example.com\n")
+    license = keyshim.license("right@example.com")
+    assert license["name"] == "Test Buyer" and "@" not in str(license["history"])
+    keyshim.run("verify", *keyshim.lines("replace", key), "--email", "right@example.com")
+
+
+def test_generator_is_told_the_seats_of_the_license_that_it_replaces(keyshim):
+    keyshim.write("keygen", "#!/bin/sh\necho $(grep -o 'quantity.: *[0-9]*') $$\n", 0o700)
+    keyshim.configure(products=GENERATOR.replace("}", ", multi_seat: true}"))
+    (new,) = keyshim.lines("replace", keyshim.issue("classic", "--quantity", 5))
+    assert new.split()[-2] == "5"
+
+
 def test_devices_past_a_lowered_limit_stay_and_no_more_come(keyshim, app):
     key = keyshim.issue()
     for device in "ab":

@@ -47,6 +47,14 @@ def test_each_bad_key_has_its_verdict(keyshim, scratch):
     assert "typo" in keyshim.run("verify", mistyped, code=1).stderr
 
 
+def test_leaked_key_does_not_reveal_its_successor(keyshim):
+    leaked = keyshim.issue("lite")
+    (successor,) = keyshim.lines("replace", leaked)
+    for options in ([], ["--json"]):
+        report = keyshim.run("verify", leaked, *options, code=1).stdout
+        assert leaked in report and successor not in report
+
+
 def test_public_key_needs_no_installation(keyshim, site):
     old = keyshim.issue()
     keyshim.run("signing-key", "rotate")
