@@ -1,27 +1,38 @@
 #include "core/search.h"
 
+#include "core/needle.h"
 #include "keys/keys.h"
 #include "store/lookup.h"
 
 enum {
-    SHORTEST_UNMISTAKABLE_KEY = 16
+    LICENSES_PER_CLOCK_READING = 4096
 };
 
-static bool text_matches(const struct search *search, struct text text)
+struct scan {
+    const struct search *search;
+    struct needle needle;
+    struct license_list by_key;
+    struct license_list found;
+};
+
+static bool text_matches(const struct scan *scan, struct text text)
 {
-    return search->partial ? text_contains_ignoring_case(text, search->query)
-                           : text.length > 0 && text_equal_ignoring_case(text, search->query);
+    return scan->search->partial ? needle_is_in(&scan->needle, text)
+                                 : text.length > 0 && needle_is(&scan->needle, text);
 }
 
-static bool license_matches(const struct search *search, const struct license *license)
+static bool license_matches(const struct scan *scan, const struct license *license)
 {
-    for (size_t i = 0; i < license->grant_count; i++)
-        if (text_matches(search, license->grants[i].reference))
+    for (size_t i = 0; i < scan->by_key.count; i++)
+        if (scan->by_key.items[i].id == license->id)
             return true;
-    return text_matches(search, license->buyer.email) || text_matches(search, license->buyer.name)
-        || text_matches(search, license->buyer.company)
-        || text_matches(search, license->subscription)
-        || text_matches(search, license->external_id);
+    for (size_t i = 0; i < license->grant_count; i++)
+        if (text_matches(scan, license->grants[i].reference))
+            return true;
+    return text_matches(scan, license->buyer.email) || text_matches(scan, license->buyer.name)
+        || text_matches(scan, license->buyer.company) || text_matches(scan, license->subscription)
+        || text_matches(scan, license->external_id)
+        || (scan->search->partial && text_matches(scan, license->batch));
 }
 
 static struct license_list find_by_key_or_id(struct transaction *transaction, struct arena *arena,
@@ -41,40 +52,53 @@ static struct license_list find_by_key_or_id(struct transaction *transaction, st
     return found;
 }
 
-static bool is_listed(const struct license_list *list, uint64_t id)
+static bool is_late(const struct search *search, size_t scanned)
 {
-    for (size_t i = 0; i < list->count; i++)
-        if (list->items[i].id == id)
-            return true;
-    return false;
+    return search->deadline != 0 && scanned % LICENSES_PER_CLOCK_READING == 0
+        && time_monotonic_microseconds() > search->deadline;
+}
+
+/* Returns where to resume. Only a match is read into `arena`, so memory does not grow. */
+static uint64_t run_scan(struct transaction *transaction, struct arena *arena, struct scan *scan)
+{
+    const struct search *search = scan->search;
+    struct arena scratch = {0};
+    struct license license;
+    uint64_t id = search->before;
+    uint64_t resume_at = 0;
+
+    for (size_t scanned = 1; resume_at == 0; scanned++, arena_reset(&scratch)) {
+        store_use_arena(transaction, &scratch);
+
+        bool more = store_previous_license(transaction, &id, &license);
+        store_use_arena(transaction, arena);
+        if (!more)
+            break;
+        if (is_late(search, scanned))
+            resume_at = id + 1;
+        else if (!license_matches(scan, &license))
+            continue;
+        else if (search->limit > 0 && scan->found.count == search->limit)
+            resume_at = id + 1;
+        else if (store_get_license(transaction, id, &license))
+            license_list_add(arena, &scan->found, &license);
+    }
+    arena_free(&scratch);
+    return resume_at;
 }
 
 struct license_list search_licenses(struct transaction *transaction, struct arena *arena,
                                     const struct search *search)
 {
-    struct license_list by_key = find_by_key_or_id(transaction, arena, search->query);
-    struct license_list found = {0};
-    struct arena scratch = {0};
-    struct license license;
+    struct scan scan = {search, needle_make(arena, search->query),
+                        .by_key = find_by_key_or_id(transaction, arena, search->query)};
+    bool settled = scan.by_key.count == 1 && search->before == 0
+        && search->query.length >= SEARCH_UNMISTAKABLE_KEY;
+    uint64_t resume_at = settled ? 0 : run_scan(transaction, arena, &scan);
 
-    /* A short code can also be someone's order number, and then the scan finds both. */
-    if (by_key.count == 1 && search->before == 0
-        && search->query.length >= SHORTEST_UNMISTAKABLE_KEY)
-        return by_key;
-    for (uint64_t id = search->before; search->limit == 0 || found.count < search->limit;
-         arena_reset(&scratch)) {
-        store_use_arena(transaction, &scratch);
-
-        bool more = store_previous_license(transaction, &id, &license);
-        bool wanted = more && (license_matches(search, &license) || is_listed(&by_key, id));
-        store_use_arena(transaction, arena);
-        if (!more)
-            break;
-        if (wanted && store_get_license(transaction, id, &license))
-            license_list_add(arena, &found, &license);
-    }
-    arena_free(&scratch);
-    return found;
+    if (search->resume_at)
+        *search->resume_at = resume_at;
+    return settled ? scan.by_key : scan.found;
 }
 
 bool search_fail_unknown_key(const struct config *config, struct text key, struct error *error)

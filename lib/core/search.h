@@ -5,11 +5,17 @@
 #include "core/core.h"
 #include "store/license.h"
 
+enum {
+    SEARCH_UNMISTAKABLE_KEY = 16 /* A shorter one could also be someone's order number. */
+};
+
 struct search {
-    struct text query; /* A key, a license id, an e-mail, an order or a subscription. */
-    bool partial;      /* Also any part of those but the key, or of a name. Empty then finds all. */
-    uint64_t before;   /* The last id of the page before, or 0. */
-    size_t limit;      /* 0 for none. */
+    struct text query;   /* A key, a license id, a buyer, an order or a subscription. */
+    bool partial;        /* Also a batch, and any part of all but a key. Empty then finds all. */
+    uint64_t before;     /* The last id of the page before, or 0. */
+    size_t limit;        /* 0 for none. */
+    int64_t deadline;    /* In monotonic microseconds; 0 for none. */
+    uint64_t *resume_at; /* May be NULL. Set to the next page's `before`, or to 0 at the end. */
 };
 
 /* Newest first. `arena` is the transaction's. */

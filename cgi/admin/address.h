@@ -1,0 +1,15 @@
+/* Where the console is served is the web server's choice, so its links follow the request. */
+#ifndef KEYSHIM_CGI_ADMIN_ADDRESS_H
+#define KEYSHIM_CGI_ADMIN_ADDRESS_H
+
+#include "admin/page.h"
+
+/* Sets the visit's base to the path through its last "/admin". The page's name follows that. */
+bool address_split(struct visit *visit, struct text *name, struct error *error);
+
+bool address_is_secure(const struct visit *visit);
+
+/* The URL that a shop is to call, if fulfill.fcgi is served beside the console. */
+struct text address_of_shop(const struct visit *visit, const struct shop *shop);
+
+#endif

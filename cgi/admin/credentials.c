@@ -1,0 +1,80 @@
+#include "admin/credentials.h"
+
+#include "admin/address.h"
+#include "base/encoding.h"
+#include "core/login.h"
+#include "web/cookie.h"
+
+#define GUARD_COOKIE "keyshim_guard"
+
+enum {
+    NONCE_SIZE = 12
+};
+
+struct text credentials_cookie(const struct visit *visit, const char *name)
+{
+    struct text header;
+
+    request_header(&visit->exchange->request, "Cookie", &header);
+    return cookie_find(header, name);
+}
+
+void credentials_set_cookie(struct visit *visit, const char *name, struct text value,
+                            int64_t lifetime)
+{
+    cookie_set(&visit->exchange->reply,
+               &(struct cookie){name, value, visit->base, lifetime, address_is_secure(visit)});
+}
+
+static struct text sign(struct arena *arena, struct text key, struct text message)
+{
+    return hex_encode(arena, hmac_sha256(arena, key, message));
+}
+
+/* The cookie is made from every value of the token, so that it ends when one is withdrawn. */
+static struct text guard_cookie(struct arena *arena, const struct secret *token)
+{
+    struct text cookie = TEXT(GUARD_COOKIE);
+
+    for (size_t i = 0; i < token->count; i++)
+        cookie = sign(arena, token->values[i], cookie);
+    return cookie;
+}
+
+bool credentials_check_guards(struct visit *visit, const struct guards *guards, struct error *error)
+{
+    struct guards others = *guards;
+
+    if (!guards->token.query)
+        return guards_check(guards, visit->exchange, error);
+
+    struct text cookie = guard_cookie(visit->arena, &guards->token.value);
+    others.token = (struct token_guard){0};
+    if (secret_equal(credentials_cookie(visit, GUARD_COOKIE), cookie))
+        return guards_check(&others, visit->exchange, error);
+    if (!guards_check(guards, visit->exchange, error))
+        return false;
+    credentials_set_cookie(visit, GUARD_COOKIE, cookie, BROWSER_SECONDS);
+    return true;
+}
+
+struct text credentials_form_token(const struct visit *visit)
+{
+    struct text nonce = secret_generate(visit->arena, NONCE_SIZE);
+
+    return text_format(visit->arena, "%s.%s", nonce.data,
+                       sign(visit->arena, visit->session, nonce).data);
+}
+
+bool credentials_check_form(const struct visit *visit, struct error *error)
+{
+    struct text signature = fields_get(&visit->fields, "csrf");
+    struct text nonce = text_split(&signature, '.');
+
+    if (visit->session.length == 0)
+        return fail(error, ERROR_NOT_AUTHENTIC,
+                    "the browser sent no cookie; allow cookies for this site, and try again");
+    return secret_equal(signature, sign(visit->arena, visit->session, nonce))
+        || fail(error, ERROR_NOT_AUTHENTIC,
+                "the form is not from this session, so nothing was done; check it and try again");
+}

@@ -1,0 +1,25 @@
+/* The table of pages. Each has its own file in pages/, or shares one with its like. */
+#include "admin/page.h"
+
+extern const struct page overview_page, dismiss_page, login_page, logout_page, search_page,
+    license_page, download_page, revoke_page, restore_page, replace_page, extend_page, seats_page,
+    free_page, issue_page, pools_page, preview_page, lists_page, list_file_page, events_page,
+    style_page, script_page, icon_page;
+
+static const struct page *const pages[] = {
+    &overview_page, &dismiss_page, &login_page, &logout_page, &events_page,
+    /* Support */
+    &search_page, &license_page, &download_page, &revoke_page, &restore_page, &replace_page,
+    &extend_page, &seats_page, &free_page,
+    /* Keys in and out */
+    &issue_page, &pools_page, &preview_page, &lists_page, &list_file_page,
+    /* What the pages load */
+    &style_page, &script_page, &icon_page};
+
+const struct page *page_find(struct text name)
+{
+    for (size_t i = 0; i < COUNT_OF(pages); i++)
+        if (text_is(text_or(name, TEXT("overview")), pages[i]->name))
+            return pages[i];
+    return NULL;
+}

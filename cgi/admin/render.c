@@ -1,0 +1,89 @@
+#include "admin/render.h"
+
+#include <ctype.h>
+
+#include "admin/credentials.h"
+#include "base/embedded.h"
+#include "base/version.h"
+#include "web/html.h"
+
+static const struct {
+    const char *page;
+    const char *label;
+} menu[] = {
+    {"overview", "Overview"}, {"search", "Licenses"}, {"issue", "Issue"},
+    {"pools", "Pools"},       {"lists", "Key lists"}, {"events", "Events"},
+};
+
+struct text render_file(struct arena *arena, const char *name)
+{
+    return embedded_text(text_format(arena, "templates/admin/%s", name).data);
+}
+
+static struct text find_template(struct arena *arena, struct text name)
+{
+    return render_file(arena, text_format(arena, "%.*s.html", TEXT_ARG(name)).data);
+}
+
+static void fill_frame(struct visit *visit, const struct page *page)
+{
+    struct text section = text_of(page->section ? page->section : page->name);
+    struct view *view = &visit->view;
+
+    view_set(view, "base", visit->base);
+    view_set(view, "csrf", credentials_form_token(visit));
+    view_set_string(view, "page", page->name);
+    view_set_string(view, "title", page->title);
+    view_set_string(view, "version", KEYSHIM_VERSION);
+    for (size_t i = 0; i < COUNT_OF(menu); i++) {
+        struct view *item = view_add(view, "menu");
+
+        view_set_string(item, "page", menu[i].page);
+        view_set_string(item, "label", menu[i].label);
+        view_set_flag(item, "current", text_is(section, menu[i].page));
+    }
+}
+
+bool render_page(struct visit *visit, const struct page *page, struct error *error)
+{
+    struct reply *reply = &visit->exchange->reply;
+    struct buffer html = {.arena = visit->arena};
+
+    if (reply->status != 0)
+        return true;
+    if (visit->destination.length > 0) {
+        reply_start(reply, 303, TEXT(TYPE_TEXT));
+        reply_add_header(reply, "Location",
+                         text_format(visit->arena, "%.*s/%.*s", TEXT_ARG(visit->base),
+                                     TEXT_ARG(visit->destination)));
+        return true;
+    }
+    fill_frame(visit, page);
+    if (!html_render(find_template(visit->arena, text_of(page->name)), find_template, &visit->view,
+                     &html, error))
+        return fail_within(error, "template %s", page->name);
+    reply_start(reply, visit->status != 0 ? visit->status : 200, TEXT(TYPE_HTML));
+    reply->body = html;
+    return true;
+}
+
+/* A 401 would have to name a scheme of HTTP authentication, and a form is none. */
+void render_set_problem(struct visit *visit, const struct error *error)
+{
+    const char *message = reply_public_message(error);
+
+    if (visit->status == 0)
+        visit->status = error->kind == ERROR_NOT_AUTHENTIC ? 403 : reply_status_of(error);
+    view_format(&visit->view, "problem", "%c%s.", toupper((unsigned char)message[0]),
+                message + (message[0] != '\0'));
+}
+
+void render_failure(struct visit *visit, const struct error *error)
+{
+    static const struct page failure_page = {.name = "failure", .title = "That did not work"};
+    struct error ignored;
+
+    visit->destination = NO_TEXT;
+    render_set_problem(visit, error);
+    render_page(visit, &failure_page, &ignored);
+}
