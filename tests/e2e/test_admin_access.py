@@ -157,7 +157,8 @@ def test_a_token_in_the_query_is_needed_once_until_it_changes(keyshim, site):
     assert console.get().status == 401
 
 
-@pytest.mark.parametrize("password", ["", "äöüäöüä\n", "x" * 1001 + "\n", "with\ta tab\n"])
+@pytest.mark.parametrize("password", ["", "äöüäöüä\n", "x" * 1001 + "\n", "with\ta tab\n"],
+                         ids=["none", "short", "long", "control"])
 def test_an_unfit_password_is_refused(keyshim, password):
     assert "password" in keyshim.run("admin", "password", input=password, code=1).stderr
     assert Console(Cgi(keyshim, "admin")).get().status == 403
