@@ -74,13 +74,12 @@ static uint64_t run_scan(struct transaction *transaction, struct arena *arena, s
         store_use_arena(transaction, arena);
         if (!more)
             break;
-        if (is_late(search, scanned))
+
+        bool wanted = license_matches(scan, &license);
+        bool full = search->limit > 0 && scan->found.count == search->limit;
+        if ((wanted && full) || is_late(search, scanned))
             resume_at = id + 1;
-        else if (!license_matches(scan, &license))
-            continue;
-        else if (search->limit > 0 && scan->found.count == search->limit)
-            resume_at = id + 1;
-        else if (store_get_license(transaction, id, &license))
+        else if (wanted && store_get_license(transaction, id, &license))
             license_list_add(arena, &scan->found, &license);
     }
     arena_free(&scratch);

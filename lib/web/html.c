@@ -1,7 +1,5 @@
 #include "web/html.h"
 
-#include <string.h>
-
 #include "base/escape.h"
 #include "base/template.h"
 
@@ -41,7 +39,7 @@ static const struct view_value *look_up(const struct scope *scope, struct text n
 
 static bool opens_section(const struct template_part *part)
 {
-    return memchr("#?^", part->marker.data[0], 3) != NULL;
+    return text_contains(TEXT("#?^"), text_head(part->marker, 1));
 }
 
 static struct text name_of(const struct template_part *part)
