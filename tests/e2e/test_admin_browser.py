@@ -39,7 +39,7 @@ def test_a_code_is_uploaded_sold_found_freed_and_revoked(keyshim, site, browser)
 
     (key,) = buy(site, "pack")
     app = App(site)
-    app.activate(key, "fingerprint-1", "pack", deviceName="Old laptop")
+    app.activate(key, "fingerprint-1", "pack", name="Old laptop")
     browser.enter("Search", "BUYER@example")
     browser.click("Test Buyer")
     assert key in browser.text and "Old laptop" in browser.text
@@ -58,7 +58,7 @@ def test_a_code_is_uploaded_sold_found_freed_and_revoked(keyshim, site, browser)
 
 def test_markup_stays_text_and_every_page_fits_a_phone(keyshim, site, browser):
     (key,) = buy(site, name=MARKUP, businessName=MARKUP, email=MARKUP, reference=MARKUP)
-    App(site).activate(key, MARKUP, deviceName=MARKUP)
+    App(site).activate(key, MARKUP, name=MARKUP)
     moonbase(site, moonbase_order(line(MARKUP), reference=MARKUP + "2"))
     license = keyshim.license(key)
     chosen = f"id={license['id']}&device={license['devices'][0]['activationId']}"
