@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <time.h>
 
-#include "base/encoding.h"
 #include "core/stock.h"
 #include "store/licenses.h"
 
@@ -61,6 +60,16 @@ struct text present_age(struct arena *arena, int64_t time, int64_t now)
                                present_count(arena, (uint64_t)count, units[i].noun).data);
     }
     return TEXT("just now");
+}
+
+void present_message(struct view *view, const char *name, struct text message)
+{
+    while (message.length > 0) {
+        struct view *part = view_add(view, name);
+
+        view_set(part, "words", text_split(&message, '`'));
+        view_set(part, "quoted", text_split(&message, '`'));
+    }
 }
 
 struct text present_product(const struct visit *visit, struct text id)
@@ -152,12 +161,11 @@ void present_event(const struct visit *visit, struct view *view, const struct ev
     view_set(view, "type", event->type);
     view_set(view, "actor", event->shop);
     view_set(view, "order", event->reference);
-    view_set(view, "order_query", percent_encode(arena, event->reference));
     view_set(view, "product", present_product(visit, event->product));
     view_set(view, "units", event->quantity > 1 ? present_number(arena, event->quantity) : NO_TEXT);
     view_set(view, "license",
              event->license_id != 0 ? license_id_format(arena, event->license_id) : NO_TEXT);
-    view_set(view, "detail", event->detail);
+    present_message(view, "detail", event->detail);
 }
 
 bool present_chosen_license(struct visit *visit, struct transaction *transaction,

@@ -15,6 +15,9 @@ struct text present_date(struct arena *arena, int64_t time);
 struct text present_time(struct arena *arena, int64_t time);
 struct text present_age(struct arena *arena, int64_t time, int64_t now);
 
+/* One of keyshim's messages as a list for message.html, which sets its `quoted` parts as code. */
+void present_message(struct view *view, const char *name, struct text message);
+
 /* Its name, or its id if it is no longer configured. */
 struct text present_product(const struct visit *visit, struct text id);
 

@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "admin/credentials.h"
+#include "admin/present.h"
 #include "base/embedded.h"
 #include "base/version.h"
 #include "web/html.h"
@@ -71,11 +72,13 @@ bool render_page(struct visit *visit, const struct page *page, struct error *err
 void render_set_problem(struct visit *visit, const struct error *error)
 {
     const char *message = reply_public_message(error);
+    struct text sentence = text_format(visit->arena, "%c%s.", toupper((unsigned char)message[0]),
+                                       message + (message[0] != '\0'));
 
     if (visit->status == 0)
         visit->status = error->kind == ERROR_NOT_AUTHENTIC ? 403 : reply_status_of(error);
-    view_format(&visit->view, "problem", "%c%s.", toupper((unsigned char)message[0]),
-                message + (message[0] != '\0'));
+    if (!view_find(&visit->view, TEXT("problem")))
+        present_message(&visit->view, "problem", sentence);
 }
 
 void render_failure(struct visit *visit, const struct error *error)

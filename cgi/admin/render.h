@@ -7,7 +7,7 @@
 /* The page's template, or a redirection if there is a destination. Leaves a started reply alone. */
 bool render_page(struct visit *visit, const struct page *page, struct error *error);
 
-/* Has the page that is rendered next tell of the error, and carry its status. */
+/* Has the page that is rendered next tell of the error, and carry its status. The first counts. */
 void render_set_problem(struct visit *visit, const struct error *error);
 
 /* A page of nothing but the error. If even that fails, the reply is not started. */

@@ -52,6 +52,7 @@ def test_a_form_needs_the_token_of_its_own_session(keyshim, site):
         for name in [*POSTED, "login"]:
             fields = {"csrf": token, "id": license["id"], "password": PASSWORD}
             assert console.post(name, fields).status == 403
+    assert "Set-Cookie" not in Console(site).post("login", {"password": PASSWORD}).headers
     assert console.send("GET", "logout").status == 405
     assert console.is_logged_in() and keyshim.license(license["key"]) == license
 

@@ -50,7 +50,16 @@ static void present_devices(struct visit *visit, struct device_list devices)
     }
 }
 
-static void present_history(struct visit *visit, struct history history)
+/* The history holds no personal data, so it names a device by its activation id. */
+static struct text detail_of(const struct history_entry *entry, struct device_list devices)
+{
+    for (size_t i = 0; i < devices.count; i++)
+        if (text_equal(devices.items[i].activation_id, entry->detail))
+            return text_or(devices.items[i].name, entry->detail);
+    return entry->detail;
+}
+
+static void present_history(struct visit *visit, struct history history, struct device_list devices)
 {
     for (size_t i = history.count; i-- > 0;) {
         const struct history_entry *entry = &history.entries[i];
@@ -59,7 +68,7 @@ static void present_history(struct visit *visit, struct history history)
         view_set(row, "time", present_time(visit->arena, entry->at));
         view_set(row, "what", entry->what);
         view_set(row, "actor", entry->actor);
-        view_set(row, "detail", entry->detail);
+        view_set(row, "detail", detail_of(entry, devices));
     }
 }
 
@@ -81,8 +90,10 @@ static bool read_license(struct visit *visit, struct transaction *transaction, s
         view_set(view, "revoked", present_date(visit->arena, license.revoked_at));
     present_delivery(visit, &license);
     present_grants(visit, &license);
-    present_devices(visit, store_list_devices(transaction, license.id));
-    present_history(visit, store_get_history(transaction, &license));
+
+    struct device_list devices = store_list_devices(transaction, license.id);
+    present_devices(visit, devices);
+    present_history(visit, store_get_history(transaction, &license), devices);
     return true;
 }
 

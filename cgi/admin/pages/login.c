@@ -32,8 +32,10 @@ static struct text next_page(const struct visit *visit)
 /* Gives the browser a token that opens nothing, so that this form too can prove its origin. */
 static bool show(struct visit *visit, struct error *error)
 {
-    (void)error;
     if (visit->session.length == 0) {
+        /* Another site's form comes without the cookie, and must not overwrite it. */
+        if (visit->exchange->request.method == HTTP_POST)
+            return fail(error, ERROR_NOT_AUTHENTIC, "the browser sent no cookie");
         visit->session = secret_generate(visit->arena, LOGIN_TOKEN_SIZE);
         credentials_set_cookie(visit, SESSION_COOKIE, visit->session, SESSION_SECONDS);
     }
