@@ -5,9 +5,9 @@
  */
 #include "core/login.h"
 
-#include <errno.h>
 #include <pthread.h>
 #include <sodium.h>
+#include <sys/mman.h>
 
 #include "base/charset.h"
 #include "base/secret.h"
@@ -122,6 +122,15 @@ static bool fail_wrong_password(struct error *error)
     return fail(error, ERROR_NOT_AUTHENTIC, "the password is wrong");
 }
 
+/* libsodium reports a lack of memory as a wrong password. */
+static bool has_memory_to_hash(void)
+{
+    size_t size = crypto_pwhash_argon2id_MEMLIMIT_INTERACTIVE;
+    void *room = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    return room != MAP_FAILED && munmap(room, size) == 0;
+}
+
 /* One at a time in a process, since each takes 64 MiB. */
 static bool verify(const struct attempt *attempt, struct error *error)
 {
@@ -130,12 +139,13 @@ static bool verify(const struct attempt *attempt, struct error *error)
     struct text password = text_or(attempt->login->password, TEXT(""));
 
     pthread_mutex_lock(&turn);
-    errno = 0;
 
     bool right = crypto_pwhash_argon2id_str_verify(hash, password.data, password.length) == 0;
-    bool starved = errno == ENOMEM;
+    bool starved = !right && !has_memory_to_hash();
     pthread_mutex_unlock(&turn);
-    return right || (starved ? fail_memory(error) : fail_wrong_password(error));
+    if (starved)
+        return fail(error, ERROR_SYSTEM, "checking a password takes 64 MiB; see `ulimit -v`");
+    return right || fail_wrong_password(error);
 }
 
 static void forgive(struct transaction *transaction, const struct attempt *attempt)

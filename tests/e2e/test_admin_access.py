@@ -129,6 +129,14 @@ def test_parallel_guesses_are_throttled_across_processes_in_little_memory(keyshi
     assert "guess" not in site.admin.log and PASSWORD not in site.admin.log
 
 
+@pytest.mark.release_build
+def test_a_lack_of_memory_is_not_called_a_wrong_password(keyshim):
+    set_password(keyshim)
+    starved = Cgi(keyshim, "admin", prefix=["prlimit", f"--as={64 * 2**20}"])
+    assert Console(starved).try_password(PASSWORD).status == 503
+    assert "takes 64 MiB" in starved.log
+
+
 def test_an_ipv6_network_counts_as_one_caller_until_a_new_password(keyshim):
     set_password(keyshim)
     assert [caller(keyshim, f"2001:db8::{n}").try_password("wrong").status

@@ -53,7 +53,7 @@ def test_a_code_is_uploaded_sold_found_freed_and_revoked(keyshim, site, browser)
     assert app.verdict(key, "pack") == "valid"
     browser.click("Revoke the license")
     assert "Revoked by admin" in browser.text
-    assert app.verdict(key, "pack") == "LICENSE_REVOKED"
+    assert app.verdict(key, "pack") == "license_revoked"
 
 
 def test_markup_stays_text_and_every_page_fits_a_phone(keyshim, site, browser):
