@@ -5,6 +5,7 @@ from selenium.webdriver import ActionChains
 from harness.app import App
 from harness.browser import Browser
 from harness.console import PASSWORD, set_password
+from harness.servers import wait_for
 from harness.shops import buy, line, moonbase, moonbase_order
 
 MARKUP = "\"'><script>window.ran = 1</script><img src=x>"
@@ -81,4 +82,4 @@ def test_a_key_is_found_and_copied_from_the_keyboard(keyshim, browser):
     browser.control("Copy").send_keys("\n")
     browser.driver.execute_cdp_cmd("Browser.grantPermissions",
                                    {"permissions": ["clipboardReadWrite"]})
-    assert browser.script("return navigator.clipboard.readText()") == key
+    assert wait_for(lambda: browser.script("return navigator.clipboard.readText()")) == key
