@@ -1,0 +1,87 @@
+#include "moonbase/reconcile.h"
+
+#include "account.h"
+#include "output.h"
+
+static const char *status_here(const struct difference *difference)
+{
+    return license_status_name(license_status(difference->license, time_now()));
+}
+
+static void print_difference(void *context, const struct difference *difference)
+{
+    struct arena arena = {0};
+
+    (void)context;
+    progress_clear();
+    print_line("%s, Moonbase's %.*s: %s here, %.*s there%s",
+               account_name_license(&arena, difference->license).data,
+               TEXT_ARG(difference->license->external_id), status_here(difference),
+               TEXT_ARG(difference->there), difference->applied ? "; now revoked here" : "");
+    arena_free(&arena);
+}
+
+static void add_difference(void *json, const struct difference *difference)
+{
+    json_open_object(json, NULL);
+    account_describe_license(json, difference->license);
+    json_put_string(json, "here", status_here(difference));
+    json_put_text(json, "there", difference->there);
+    json_put_bool(json, "applied", difference->applied);
+    json_close_object(json);
+}
+
+static void print_json(const struct reconciliation *result, struct json_writer *json, bool finished)
+{
+    json_close_array(json);
+    json_put_number(json, "same", result->same);
+    json_put_number(json, "unknown", result->unknown);
+    json_put_bool(json, "finished", finished);
+    json_close_object(json);
+    print_raw(buffer_text(json->buffer));
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    bool as_json = option_given(invocation, "json");
+    struct buffer output = {.arena = invocation->arena};
+    struct json_writer json = {.buffer = &output};
+    struct moonbase_client client;
+    struct reconciliation result = {.core = &invocation->core,
+                                    .client = &client,
+                                    .arena = invocation->arena,
+                                    .actor = CLI_ACTOR,
+                                    .apply = option_given(invocation, "apply"),
+                                    .report = as_json ? add_difference : print_difference,
+                                    .context = &json};
+
+    if (!account_open(invocation, &client, error))
+        return false;
+    json_open_object(&json, NULL);
+    json_open_array(&json, "differences");
+
+    bool finished = moonbase_reconcile(&result, error);
+    progress_clear();
+    if (as_json)
+        print_json(&result, &json, finished);
+    else if (finished)
+        print_line("%zu the same, %zu different, %zu revoked now, %zu unknown here", result.same,
+                   result.different, result.applied, result.unknown);
+    return finished;
+}
+
+const struct command moonbase_reconcile_command = {
+    .name = "reconcile",
+    .summary = "Report the licenses whose status differs there and here",
+    .details = "Licenses are matched by Moonbase's id, which `migrate` and webhooks bring.",
+    .example = "keyshim moonbase reconcile --apply",
+    .options =
+        (const struct command_option[]){
+            {"apply", NULL, .help = "revoke here what is revoked there"},
+            OPTION_TIMEOUT,
+            OPTION_JSON,
+            {0},
+        },
+    .needs = NEEDS_STORE,
+    .run = run,
+};

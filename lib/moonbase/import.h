@@ -1,0 +1,17 @@
+/* The two requests that bring a buyer and a license into the account. */
+#ifndef KEYSHIM_MOONBASE_IMPORT_H
+#define KEYSHIM_MOONBASE_IMPORT_H
+
+#include "core/migration.h"
+#include "moonbase/catalog.h"
+
+/* Gives the id of the customer with this e-mail address, who is created if there is none. */
+bool moonbase_import_customer(struct moonbase_client *client, struct arena *arena,
+                              const struct buyer *buyer, struct moonbase_reply *reply,
+                              struct text *id, struct error *error);
+
+/* For the owner in `migrant->migration`. Each time that it arrives, it makes another license. */
+struct moonbase_request moonbase_license_import(struct arena *arena, const struct migrant *migrant,
+                                                const struct catalog_entry *product);
+
+#endif

@@ -1,0 +1,254 @@
+#include "moonbase/migrate.h"
+
+#include "moonbase/doubt.h"
+#include "moonbase/import.h"
+#include "moonbase/licenses.h"
+#include "moonbase/pages.h"
+#include "moonbase/text_map.h"
+
+enum {
+    MOST_SENDINGS = 2 /* Of one license in one run; the second only if the first was lost. */
+};
+
+/* A holding is one owner's licenses of one product. Within it, only ids tell licenses apart. */
+struct run {
+    struct move *move;
+    struct arena scratch; /* For one license at a time. */
+    struct catalog catalog;
+    struct text_map owners;    /* By e-mail address. */
+    struct text_map strangers; /* By holding: its licenses that are none of ours, one a line. */
+    struct text_map unclear;   /* By holding: our license whose import could not be settled. */
+    int64_t started_at;
+};
+
+static struct text holding_of(struct arena *arena, struct text owner, struct text product)
+{
+    return text_format(arena, "%.*s %.*s", TEXT_ARG(owner), TEXT_ARG(product));
+}
+
+/* Returns true, since the run goes on. `detail` is NULL for an outcome that is only counted. */
+static bool conclude(struct run *run, const struct migrant *migrant, enum move_outcome outcome,
+                     const char *detail)
+{
+    struct move *move = run->move;
+
+    move->plan.counts[outcome]++;
+    if (outcome == MOVE_READY || outcome == MOVE_IMPORTED)
+        move->unlimited += migrant->license.seats == 0;
+    if (detail)
+        move->report(move->context, &migrant->license, outcome, detail);
+    return true;
+}
+
+/* Any other failure, such as a wrong API key or an outage, would only recur with each license. */
+static bool concerns_one_license(long status)
+{
+    return status == 400 || status == 404 || status == 409 || status == 413 || status == 422
+        || status == 500;
+}
+
+static bool report_unclear(struct run *run, const struct inquiry *inquiry, struct error *error)
+{
+    const struct migrant *migrant = inquiry->migrant;
+    struct arena *arena = &run->scratch;
+    struct text id = license_id_format(arena, migrant->license.id);
+    struct text advice = text_format(
+        arena,
+        "its import's reply was lost, and it may be Moonbase's %s; look there, and then run "
+        "`keyshim moonbase settle %s` with --imported-as ID or --not-imported",
+        inquiry->suspects.data, id.data);
+
+    conclude(run, migrant, MOVE_IN_DOUBT, advice.data);
+    return text_map_put(&run->unclear,
+                        holding_of(arena, migrant->migration.owner, migrant->migration.product), id,
+                        error);
+}
+
+/* Concludes the license, unless its import turns out to be lost. */
+static bool investigate(struct run *run, const struct migrant *migrant, int64_t sent_by, bool *lost,
+                        struct error *error)
+{
+    struct inquiry inquiry = {.core = run->move->core,
+                              .client = run->move->client,
+                              .arena = &run->scratch,
+                              .migrant = migrant};
+
+    if (!doubt_investigate(&inquiry, sent_by, error)) {
+        conclude(run, migrant, MOVE_IN_DOUBT,
+                 "its import's reply was lost; the next run checks it");
+        return false;
+    }
+    *lost = inquiry.verdict == VERDICT_LOST;
+    if (inquiry.verdict == VERDICT_UNCLEAR)
+        return report_unclear(run, &inquiry, error);
+    return *lost || conclude(run, migrant, MOVE_IMPORTED, NULL);
+}
+
+/* After a loss, which concludes nothing, `error` says how the attempt had failed. */
+static bool send_import(struct run *run, const struct migrant *migrant,
+                        const struct moonbase_request *request, bool *lost, struct error *error)
+{
+    const struct core *core = run->move->core;
+    struct arena *arena = &run->scratch;
+    struct moonbase_reply reply;
+    struct text id;
+
+    *lost = false;
+    if (!migration_begin(core, arena, migrant, error))
+        return error->kind == ERROR_CONFLICT && conclude(run, migrant, MOVE_FAILED, error->message);
+
+    bool accepted = moonbase_call(run->move->client, arena, request, &reply, error);
+    if (accepted && moonbase_read_id(arena, reply.json, &id, error))
+        return migration_finish(core, arena, migrant->license.id, id, error)
+            && conclude(run, migrant, MOVE_IMPORTED, NULL);
+
+    struct error cause = *error;
+    bool done = accepted || reply.in_doubt
+        ? investigate(run, migrant, time_monotonic_microseconds(), lost, error)
+        : migration_cancel(core, arena, migrant->license.id, error);
+    if (!done)
+        return false;
+    *error = cause;
+    return accepted || reply.in_doubt
+        || (concerns_one_license(reply.status)
+            && conclude(run, migrant, MOVE_FAILED, cause.message));
+}
+
+static bool import_license(struct run *run, struct migrant *migrant, struct text owner,
+                           const struct catalog_entry *product, struct error *error)
+{
+    struct text holding = holding_of(&run->scratch, owner, product->id);
+    struct text blocker = text_map_get(&run->unclear, holding);
+    bool lost = true;
+
+    /* Two imports in doubt in one holding could be taken for each other. */
+    if (blocker.length > 0)
+        return conclude(
+            run, migrant, MOVE_FAILED,
+            text_format(&run->scratch, "it waits until %s is settled", blocker.data).data);
+    migrant->migration = (struct migration){.owner = owner,
+                                            .product = product->id,
+                                            .created_at = migrant->license.issued_at,
+                                            .earlier = text_map_get(&run->strangers, holding)};
+
+    struct moonbase_request request = moonbase_license_import(&run->scratch, migrant, product);
+    for (int sendings = 0; lost && sendings < MOST_SENDINGS; sendings++)
+        if (!send_import(run, migrant, &request, &lost, error))
+            return false;
+    return !lost || conclude(run, migrant, MOVE_FAILED, error->message);
+}
+
+static bool import_with_owner(struct run *run, struct migrant *migrant,
+                              const struct catalog_entry *product, struct error *error)
+{
+    const struct buyer *buyer = &migrant->license.buyer;
+    struct text owner = text_map_get(&run->owners, buyer->email);
+    struct moonbase_reply reply;
+
+    if (owner.length > 0)
+        return import_license(run, migrant, owner, product, error);
+    if (!moonbase_import_customer(run->move->client, &run->scratch, buyer, &reply, &owner, error)) {
+        error_prefix(error, "importing the customer");
+        return concerns_one_license(reply.status)
+            && conclude(run, migrant, MOVE_FAILED, error->message);
+    }
+    return text_map_put(&run->owners, buyer->email, owner, error)
+        && import_license(run, migrant, owner, product, error);
+}
+
+/* It is judged again, since a long run leaves time for a refund or an erasure. */
+static bool move_pending(struct run *run, struct migrant *migrant, struct error *error)
+{
+    enum move_outcome outcome = plan_judge(&run->move->filter, &migrant->license);
+    const struct catalog_entry *product;
+
+    if (outcome == MOVE_NO_EMAIL)
+        return conclude(run, migrant, outcome, "Moonbase needs the buyer's e-mail address");
+    if (outcome != MOVE_READY)
+        return conclude(run, migrant, outcome, NULL);
+    if (!catalog_find(&run->catalog, migrant->license.product, &product, error))
+        return conclude(run, migrant, MOVE_FAILED, error->message);
+    if (run->move->dry_run)
+        return conclude(run, migrant, MOVE_READY,
+                        text_format(&run->scratch, "as the product %s", product->id.data).data);
+    return import_with_owner(run, migrant, product, error);
+}
+
+static bool settle_doubtful(struct run *run, struct migrant *migrant, struct error *error)
+{
+    struct move *move = run->move;
+    bool lost;
+
+    if (move->dry_run)
+        return conclude(run, migrant, MOVE_IN_DOUBT,
+                        "its import's reply was lost; a real run checks it first");
+    if (!investigate(run, migrant, run->started_at, &lost, error))
+        return false;
+    if (lost)
+        plan_add_pending(move->arena, &move->plan, migrant->license.id,
+                         plan_judge(&move->filter, &migrant->license));
+    return true;
+}
+
+static bool work_through(struct run *run, const struct id_list *ids,
+                         bool (*work)(struct run *, struct migrant *, struct error *),
+                         struct error *error)
+{
+    struct migrant migrant;
+
+    for (size_t i = 0; i < ids->count; i++) {
+        run->move->client->show_progress("Moving licenses", i, ids->count);
+        arena_reset(&run->scratch);
+        if (!migration_read(run->move->core, &run->scratch, ids->items[i], &migrant, error)
+            || !work(run, &migrant, error) || !arena_check(&run->scratch, error))
+            return false;
+    }
+    return true;
+}
+
+static bool note_if_stranger(void *context, struct arena *page, const json_t *item,
+                             struct error *error)
+{
+    struct run *run = context;
+    struct moonbase_license theirs;
+    struct license_list ours;
+
+    if (!moonbase_read_license(page, item, &theirs, error)
+        || !moonbase_find_ours(run->move->core, page, theirs.id, &ours, error))
+        return false;
+    if (ours.count > 0)
+        return true;
+
+    struct text holding = holding_of(page, theirs.owner, theirs.product);
+    struct text before = text_map_get(&run->strangers, holding);
+    return text_map_put(&run->strangers, holding,
+                        text_format(page, "%.*s%.*s\n", TEXT_ARG(before), TEXT_ARG(theirs.id)),
+                        error);
+}
+
+/* What the account holds now is what a lost import must later be told from. */
+static bool survey_account(struct run *run, struct error *error)
+{
+    struct move *move = run->move;
+
+    return catalog_fetch(move->client, move->arena, move->core->config, &run->catalog, error)
+        && (move->dry_run
+            || moonbase_list(move->client, MOONBASE_LICENSES, note_if_stranger, run, error));
+}
+
+bool moonbase_migrate(struct move *move, struct error *error)
+{
+    struct run run = {.move = move,
+                      .catalog = {.config = move->core->config},
+                      .owners = {.arena = move->arena},
+                      .strangers = {.arena = move->arena},
+                      .unclear = {.arena = move->arena},
+                      .started_at = time_monotonic_microseconds()};
+    bool done = plan_make(move->core, move->arena, &move->filter, &move->plan, error)
+        && work_through(&run, &move->plan.doubtful, settle_doubtful, error)
+        && (move->plan.ready == 0 || survey_account(&run, error))
+        && work_through(&run, &move->plan.pending, move_pending, error);
+
+    arena_free(&run.scratch);
+    return done;
+}

@@ -1,0 +1,73 @@
+#include "moonbase/plan.h"
+
+#include "store/licenses.h"
+#include "store/migrations.h"
+
+enum move_outcome plan_judge(const struct move_filter *filter, const struct license *license)
+{
+    if (license->test)
+        return MOVE_TEST;
+    if (license->external_id.length > 0 || fields_find(&filter->moonbase_shops, license->shop))
+        return MOVE_AT_MOONBASE;
+    if (license_status(license, time_now()) != LICENSE_ACTIVE)
+        return MOVE_INACTIVE;
+    if (fields_find(&filter->skipped_shops, license->shop))
+        return MOVE_SKIPPED_SHOP;
+    if (license->buyer.email.length == 0)
+        return license->batch.length > 0 ? MOVE_UNSOLD : MOVE_NO_EMAIL;
+    return MOVE_READY;
+}
+
+static void add_id(struct arena *arena, struct id_list *list, uint64_t id)
+{
+    uint64_t *added = ARENA_APPEND(arena, list->items, list->count);
+
+    if (added)
+        *added = id;
+}
+
+void plan_add_pending(struct arena *arena, struct plan *plan, uint64_t id,
+                      enum move_outcome outcome)
+{
+    plan->ready += outcome == MOVE_READY;
+    if (outcome == MOVE_READY || outcome == MOVE_NO_EMAIL)
+        add_id(arena, &plan->pending, id);
+    else
+        plan->counts[outcome]++;
+}
+
+/* A license keeps the id that its product had, which may be an alias by now. */
+static bool is_wanted(const struct config *config, const struct move_filter *filter,
+                      const struct license *license)
+{
+    const struct product *product = config_find_product(config, license->product);
+
+    return filter->products.count == 0
+        || (product && fields_find(&filter->products, text_of(product->id)));
+}
+
+bool plan_make(const struct core *core, struct arena *arena, const struct move_filter *filter,
+               struct plan *plan, struct error *error)
+{
+    struct arena scratch = {0};
+    struct transaction *transaction = store_begin(core->store, arena, error);
+    struct migration migration;
+    struct license license;
+
+    if (!transaction)
+        return false;
+    *plan = (struct plan){0};
+    store_use_arena(transaction, &scratch);
+    for (uint64_t id = 0; store_next_license(transaction, &id, &license); arena_reset(&scratch)) {
+        if (!is_wanted(core->config, filter, &license))
+            continue;
+        if (store_get_migration(transaction, id, &migration))
+            add_id(arena, &plan->doubtful, id);
+        else
+            plan_add_pending(arena, plan, id, plan_judge(filter, &license));
+    }
+
+    bool done = store_end(transaction, error) && arena_check(arena, error);
+    arena_free(&scratch);
+    return done;
+}

@@ -1,0 +1,98 @@
+#include "moonbase/reconcile.h"
+
+#include "core/support.h"
+#include "moonbase/licenses.h"
+#include "moonbase/pages.h"
+#include "moonbase/text_map.h"
+#include "store/licenses.h"
+
+struct comparison {
+    struct reconciliation *reconciliation;
+    struct text_map seen; /* Moonbase's ids. */
+};
+
+/* One of ours where Moonbase means the same. A status that is new to us stays as it came. */
+static struct text status_in_our_words(struct text status)
+{
+    for (enum license_status ours = LICENSE_ACTIVE; ours <= LICENSE_REVOKED; ours++)
+        if (text_equal_ignoring_case(status, text_of(license_status_name(ours))))
+            return text_of(license_status_name(ours));
+    return status;
+}
+
+static void report(struct reconciliation *reconciliation, const struct difference *difference)
+{
+    reconciliation->different++;
+    reconciliation->applied += difference->applied;
+    reconciliation->report(reconciliation->context, difference);
+}
+
+static bool compare(struct reconciliation *reconciliation, struct arena *arena,
+                    const struct license *ours, const struct moonbase_license *theirs,
+                    struct error *error)
+{
+    struct difference difference = {.license = ours,
+                                    .there = status_in_our_words(theirs->status),
+                                    .applied = reconciliation->apply && theirs->revoked};
+    struct support_call call = {.core = reconciliation->core,
+                                .arena = arena,
+                                .actor = reconciliation->actor,
+                                .key_or_id = license_id_format(arena, ours->id)};
+
+    if (text_is(difference.there, license_status_name(license_status(ours, time_now())))) {
+        reconciliation->same++;
+        return true;
+    }
+    if (difference.applied && !support_revoke(&call, TEXT("revoked at Moonbase"), error))
+        return false;
+    report(reconciliation, &difference);
+    return true;
+}
+
+static bool compare_item(void *context, struct arena *page, const json_t *item, struct error *error)
+{
+    struct comparison *comparison = context;
+    struct reconciliation *reconciliation = comparison->reconciliation;
+    struct moonbase_license theirs;
+    struct license_list ours;
+
+    if (!moonbase_read_license(page, item, &theirs, error)
+        || !moonbase_find_ours(reconciliation->core, page, theirs.id, &ours, error))
+        return false;
+    reconciliation->unknown += ours.count == 0;
+    for (size_t i = 0; i < ours.count; i++)
+        if (!compare(reconciliation, page, &ours.items[i], &theirs, error))
+            return false;
+    return text_map_put(&comparison->seen, theirs.id, NO_TEXT, error);
+}
+
+static bool report_missing(const struct comparison *comparison, struct error *error)
+{
+    struct reconciliation *reconciliation = comparison->reconciliation;
+    struct transaction *transaction =
+        store_begin(reconciliation->core->store, reconciliation->arena, error);
+    struct arena scratch = {0};
+    struct license license;
+
+    if (!transaction)
+        return false;
+    store_use_arena(transaction, &scratch);
+    for (uint64_t id = 0; store_next_license(transaction, &id, &license); arena_reset(&scratch))
+        if (license.external_id.length > 0 && !license.test
+            && !text_map_has(&comparison->seen, license.external_id))
+            report(reconciliation,
+                   &(struct difference){.license = &license, .there = TEXT("missing")});
+
+    bool done = store_end(transaction, error);
+    arena_free(&scratch);
+    return done;
+}
+
+bool moonbase_reconcile(struct reconciliation *reconciliation, struct error *error)
+{
+    struct comparison comparison = {reconciliation, {.arena = reconciliation->arena}};
+
+    return moonbase_list(reconciliation->client, MOONBASE_LICENSES, compare_item, &comparison,
+                         error)
+        && report_missing(&comparison, error);
+}
