@@ -5,6 +5,10 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "base/buffer.h"
+
+#define NO_BREAK_SPACE TEXT("\u00A0")
+
 /* Aliases can make a small file circular, or vast. */
 enum {
     DEEPEST = 16,
@@ -102,17 +106,27 @@ static bool build(struct builder *builder, const yaml_node_t *source, int depth,
     return copy_scalar(builder, source, &node->value);
 }
 
+static unsigned line_at(struct text yaml, size_t offset)
+{
+    unsigned line = 1;
+
+    for (size_t i = 0; i < offset && i < yaml.length; i++)
+        line += yaml.data[i] == '\n';
+    return line;
+}
+
 static bool fail_syntax(const yaml_parser_t *parser, struct text yaml, struct error *error)
 {
     unsigned line = line_of(parser->problem_mark);
+    struct text shown = NO_TEXT;
 
     if (parser->error == YAML_MEMORY_ERROR || !parser->problem)
         return fail_memory(error);
-    if (parser->error == YAML_READER_ERROR) /* It has an offset, and no mark. */
-        for (size_t i = 0; i < parser->problem_offset && i < yaml.length; i++)
-            line += yaml.data[i] == '\n';
-
-    struct text shown = NO_TEXT;
+    if (parser->error == YAML_READER_ERROR)
+        return fail(
+            error, ERROR_MALFORMED,
+            "line %u: a control character, or text in an unknown encoding; save the file as UTF-8",
+            line_at(yaml, parser->problem_offset));
     for (unsigned i = 0; i < line; i++)
         shown = text_split(&yaml, '\n');
     return fail(error, ERROR_MALFORMED, "line %u: broken YAML: %s%s", line, parser->problem,
@@ -138,6 +152,30 @@ static bool load_document(yaml_parser_t *parser, struct text yaml, struct arena 
     return done;
 }
 
+/* Text from a web page has no-break spaces where YAML needs plain ones, and perhaps a code fence.
+ */
+static struct text without_paste_marks(struct arena *arena, struct text yaml)
+{
+    struct buffer clean = {.arena = arena};
+
+    while (yaml.length > 0) {
+        struct text line = text_split(&yaml, '\n');
+        bool between_words = true;
+
+        if (text_starts_with(line, TEXT("```")))
+            line = NO_TEXT;
+        while (line.length > 0) {
+            bool is_space = between_words && text_starts_with(line, NO_BREAK_SPACE);
+
+            buffer_add_byte(&clean, is_space ? ' ' : line.data[0]);
+            between_words = is_space || strchr(" :,-", line.data[0]);
+            line = text_after(line, is_space ? NO_BREAK_SPACE.length : 1);
+        }
+        buffer_add(&clean, yaml.length > 0 ? TEXT("\n") : NO_TEXT);
+    }
+    return buffer_text(&clean);
+}
+
 bool node_parse(struct arena *arena, struct text yaml, struct node *root, struct error *error)
 {
     yaml_parser_t parser;
@@ -145,7 +183,7 @@ bool node_parse(struct arena *arena, struct text yaml, struct node *root, struct
 
     if (!yaml_parser_initialize(&parser))
         return fail_memory(error);
-    yaml = text_or(text_with_line_feeds(arena, yaml), TEXT(""));
+    yaml = without_paste_marks(arena, text_with_line_feeds(arena, yaml));
     yaml_parser_set_input_string(&parser, (const unsigned char *)yaml.data, yaml.length);
 
     bool done = load_document(&parser, yaml, arena, root, error)

@@ -61,7 +61,8 @@ bool settings_read_groups(struct loader *loader, const struct node *map,
                           const struct setting_group *groups, size_t count, struct error *error)
 {
     if (map->kind != NODE_MAP)
-        return fail_at(map, error, "must hold settings, each written as `name: value`");
+        return fail_at(map, error, "%smust hold settings, each written as `name: value`",
+                       map->kind == NODE_SCALAR && !*map->value ? "is empty, but " : "");
     for (size_t i = 0; i < map->count; i++)
         if (!read_member(loader, map, &map->items[i], groups, count, error))
             return false;

@@ -13,6 +13,8 @@ SHOP = PRODUCT + "shops:\n  s:\n    protocol: "
 
 
 @pytest.mark.parametrize("yaml, line, cause", [
+    ("# nothing", 1, "is empty"),
+    (PRODUCT.encode() + "    name: スタジオ、".encode("cp932"), 4, "save the file as UTF-8"),
     ("prodcts: {}", 1, "prodcts: unknown setting"),
     (PRODUCT + "    seat: 3", 4, "products.a.seat: unknown setting"),
     (PRODUCT + "    pattern: XXX", 4, "unknown setting"),
@@ -73,6 +75,12 @@ def test_config_and_secret_file_may_be_saved_by_notepad(keyshim, site, encoding)
     for secret in ("geheimnis-ü", "older"):
         moonbase(site, moonbase_order(), "/other", secret).ok()
     buy(site)
+
+
+def test_config_may_be_pasted_from_a_web_page(keyshim):
+    keyshim.write("keyshim.yaml", "```yaml\nproducts:_\n__a:\n____source:_random\n"
+                  "____aliases: [b,_c_d]\n```\n".replace("_", "\u00a0"))
+    assert keyshim.license(keyshim.issue("c\u00a0d"))["product"] == "a"
 
 
 def test_config_is_found_by_option_then_variable_then_file_beside_the_program(keyshim, scratch):
