@@ -11,34 +11,10 @@
 
 #define LICENSE_ID "%016" PRIx64
 
-enum {
-    ID_SIZE = sizeof(uint64_t)
-};
-
-static uint64_t first_id(const struct audit *audit)
-{
-    return key_last_id(text_head(audit->key, ID_SIZE));
-}
-
-static bool get_by_id(struct audit *audit, const struct record_type *type, uint64_t id,
-                      void *record)
-{
-    struct table_key key = key_of_id(id);
-
-    return record_get(&audit->transaction, type, KEY_TEXT(key), record);
-}
-
 static void need_license(struct audit *audit, uint64_t id)
 {
     if (!store_has_license(&audit->transaction, id))
         audit_report(audit, "its license " LICENSE_ID " is missing", id);
-}
-
-static void need_term(struct transaction *transaction, uint64_t hash, enum index_kind kind,
-                      uint64_t id)
-{
-    if (!index_has(transaction, hash, kind, id))
-        audit_report((struct audit *)transaction, "it is missing from the index");
 }
 
 static void check_grant(struct audit *audit, const struct license *license,
@@ -50,7 +26,7 @@ static void check_grant(struct audit *audit, const struct license *license,
         audit_report(audit, "the digest of its erased text has the wrong length");
     if (grant->code_id == 0)
         return;
-    if (!get_by_id(audit, &code_type, grant->code_id, &code))
+    if (!audit_get(audit, &code_type, grant->code_id, &code))
         audit_report(audit, "its pool code is missing");
     else if (code.license_id != license->id)
         audit_report(audit, "its pool code is %s",
@@ -63,8 +39,7 @@ static void check_license(struct audit *audit, void *record)
 {
     struct license *license = record;
 
-    license->id = first_id(audit);
-    license_terms(&audit->transaction, license, need_term);
+    license->id = audit_first_id(audit);
     for (size_t i = 0; i < license->grant_count; i++)
         check_grant(audit, license, &license->grants[i]);
 
@@ -79,7 +54,7 @@ static void check_license(struct audit *audit, void *record)
 static void check_owner(struct audit *audit, void *record)
 {
     (void)record;
-    need_license(audit, first_id(audit));
+    need_license(audit, audit_first_id(audit));
 }
 
 static void check_device(struct audit *audit, void *record)
@@ -92,48 +67,25 @@ static void check_device(struct audit *audit, void *record)
         audit_report(audit, "it is filed under another fingerprint");
 }
 
-static void note_term(struct transaction *transaction, uint64_t hash, enum index_kind kind,
-                      uint64_t id)
-{
-    struct audit *audit = (struct audit *)transaction;
-
-    (void)kind;
-    (void)id;
-    audit->hash_found = audit->hash_found || hash == audit->sought_hash;
-}
-
-/* False if there is no such record. */
-static bool note_terms_of(struct audit *audit, enum index_kind kind, uint64_t id)
-{
-    struct transaction *transaction = &audit->transaction;
-    struct license license;
-    struct event event;
-    struct code code;
-
-    if (kind == INDEX_LICENSE && store_get_license(transaction, id, &license))
-        license_terms(transaction, &license, note_term);
-    else if (kind == INDEX_EVENT && get_by_id(audit, &event_type, id, &event))
-        event_terms(transaction, &event, note_term);
-    else if (kind == INDEX_CODE && get_by_id(audit, &code_type, id, &code))
-        note_term(transaction, index_hash(digest_of_key(code.text)), kind, id);
-    else
-        return false;
-    return true;
-}
-
+/* Equal texts have one hash, so only a code whose entry has such a neighbor can have a twin. */
 static void check_index_entry(struct audit *audit, void *record)
 {
-    enum index_kind kind = (unsigned char)audit->key.data[ID_SIZE];
+    struct transaction *transaction = &audit->transaction;
+    uint64_t id = key_last_id(audit->key);
+    struct text next = audit->key;
+    struct text value;
+    struct lookup lookup;
+    struct code code;
 
     (void)record;
-    audit->sought_hash = first_id(audit);
-    audit->hash_found = false;
-    if (kind == INDEX_SIGNATURE)
-        return;
-    if (!note_terms_of(audit, kind, key_last_id(audit->key)))
-        audit_report(audit, "the record that it names is missing");
-    else if (!audit->hash_found)
-        audit->totals->outdated++;
+    if (audit->key.data[AUDIT_ID_SIZE] == INDEX_CODE
+        && table_seek(transaction, TABLE_INDEX, SEEK_AFTER, &next, &value)
+        && text_starts_with(next, text_head(audit->key, AUDIT_ID_SIZE))
+        && audit_get(audit, &code_type, id, &code)
+        && store_lookup(transaction, code.text, LOOKUP_EXACT, &lookup) && lookup.code_id != 0
+        && (lookup.count > 0 || lookup.code_id != id))
+        audit_report(audit, "a code would be sold twice: it is in stock, and %s",
+                     lookup.count > 0 ? "a license's key" : "in stock again");
 }
 
 /* Decodes in place, since a pool may have millions of codes. False if one cannot be decoded. */
@@ -190,7 +142,7 @@ static void check_sold_code(struct audit *audit, const struct code *code)
     if (!store_get_license(&audit->transaction, code->license_id, &license))
         return;
     for (size_t i = 0; i < license.grant_count; i++)
-        if (license.grants[i].code_id == first_id(audit))
+        if (license.grants[i].code_id == audit_first_id(audit))
             return;
     audit_report(audit, "its license " LICENSE_ID " does not hold it", code->license_id);
 }
@@ -198,27 +150,17 @@ static void check_sold_code(struct audit *audit, const struct code *code)
 static void check_code(struct audit *audit, void *record)
 {
     const struct code *code = record;
-    struct transaction *transaction = &audit->transaction;
-    uint64_t id = first_id(audit);
-    struct lookup lookup;
 
-    need_term(transaction, index_hash(digest_of_key(code->text)), INDEX_CODE, id);
-    if (pool_product_of_code(transaction, id).length == 0)
+    if (pool_product_of_code(&audit->transaction, audit_first_id(audit)).length == 0)
         audit_report(audit, "its pool is missing");
     if (code->license_id != 0)
         check_sold_code(audit, code);
-    else if (store_lookup(transaction, code->text, LOOKUP_EXACT, &lookup)
-             && (lookup.count > 0 || lookup.code_id != id))
-        audit_report(audit, "it would be sold twice: the same code is %s",
-                     lookup.count > 0 ? "a license's key" : "in stock again");
 }
 
 static void check_event(struct audit *audit, void *record)
 {
-    struct event *event = record;
+    const struct event *event = record;
 
-    event->id = first_id(audit);
-    event_terms(&audit->transaction, event, need_term);
     if (event->license_id != 0)
         need_license(audit, event->license_id);
 }
@@ -255,16 +197,16 @@ static void check_batch(struct audit *audit, void *record)
 }
 
 const struct audit_rule audit_rules[TABLE_COUNT] = {
-    [TABLE_LICENSES] = {&license_type, ID_SIZE, check_license},
-    [TABLE_HISTORY] = {&history_type, 2 * ID_SIZE, check_owner},
-    [TABLE_DEVICES] = {&device_type, ID_SIZE + DIGEST_SIZE, check_device},
-    [TABLE_INDEX] = {NULL, ID_SIZE + 1 + ID_SIZE, check_index_entry},
-    [TABLE_POOLS] = {&pool_type, 0, check_pool},
-    [TABLE_CODES] = {&code_type, ID_SIZE, check_code},
-    [TABLE_EVENTS] = {&event_type, ID_SIZE, check_event},
-    [TABLE_TALLIES] = {&tally_type, 0, check_tally},
-    [TABLE_BATCHES] = {&batch_type, 0, check_batch},
-    [TABLE_API_KEYS] = {&api_key_type, 0, NULL},
-    [TABLE_ADMIN] = {&admin_type, 0, NULL},
-    [TABLE_MIGRATIONS] = {&migration_type, ID_SIZE, check_owner},
+    [TABLE_LICENSES] = {&license_type, AUDIT_ID_SIZE, check_license, INDEX_LICENSE},
+    [TABLE_HISTORY] = {&history_type, 2 * AUDIT_ID_SIZE, .check = check_owner},
+    [TABLE_DEVICES] = {&device_type, AUDIT_ID_SIZE + DIGEST_SIZE, .check = check_device},
+    [TABLE_INDEX] = {NULL, AUDIT_ID_SIZE + 1 + AUDIT_ID_SIZE, .check = check_index_entry},
+    [TABLE_POOLS] = {&pool_type, .check = check_pool},
+    [TABLE_CODES] = {&code_type, AUDIT_ID_SIZE, check_code, INDEX_CODE},
+    [TABLE_EVENTS] = {&event_type, AUDIT_ID_SIZE, check_event, INDEX_EVENT},
+    [TABLE_TALLIES] = {&tally_type, .check = check_tally},
+    [TABLE_BATCHES] = {&batch_type, .check = check_batch},
+    [TABLE_API_KEYS] = {.type = &api_key_type},
+    [TABLE_ADMIN] = {.type = &admin_type},
+    [TABLE_MIGRATIONS] = {&migration_type, AUDIT_ID_SIZE, .check = check_owner},
 };

@@ -86,13 +86,26 @@ def copy(used, keyshim):
 
 
 def put_twin_in_stock(tables, serial):
+    """CODE-D becomes a second copy of an earlier code, with an entry in the index."""
     original = tables.find("codes", b"CODE-" + b"ABCD"[serial:serial + 1])[1]
     tables.put("codes", code_key(3), b"\1\0" + original[-7:])
+    (entry,) = [key for key, _ in tables.transaction.cursor(tables.table("index"))
+                if key.endswith(b"C" + code_key(serial))]
+    tables.put("index", entry[:9] + code_key(3), b"")
+
+
+def swap_two_entries(tables):
+    one, other, *_ = [key for key, _ in tables.transaction.cursor(tables.table("index"))
+                      if key[8:9] == b"C"]
+    for key, twin in ((one, other), (other, one)):
+        tables.delete("index", key)
+        tables.put("index", key[:9] + twin[9:], b"")
 
 
 DAMAGE = [
     ("licenses .*missing from the index", lambda t: t.drop("index", kind=b"L")),
     ("codes .*missing from the index", lambda t: t.drop("index", kind=b"C")),
+    ("codes .*missing from the index", swap_two_entries),
     ("events .*missing from the index", lambda t: t.drop("index", kind=b"E")),
     ("index .*names is missing", lambda t: t.drop("licenses", b"order-lite")),
     ("index .*names is missing", lambda t: t.drop("events", b"OrderRefunded")),
@@ -144,6 +157,15 @@ def test_pool_record_of_these_tests_is_the_true_one(copy):
 def test_outdated_index_entry_is_only_a_warning(copy):
     damage(copy, lambda t: t.put("index", b"12345678" + t.find("index", kind=b"L")[0][8:], b""))
     assert "no longer match their record: 1" in copy.run("check", "--store").stdout
+
+
+def test_table_whose_pages_lack_entries_is_found(copy):
+    with lmdb.open(str(copy.state / "store.mdb"), subdir=False, max_dbs=64) as environment, \
+            environment.begin() as transaction:
+        root = transaction.get(b"codes")
+    file = (copy.state / "store.mdb").read_bytes()
+    (copy.state / "store.mdb").write_bytes(file.replace(root, root.replace(b"\4", b"\5", 1)))
+    assert "another number of entries" in copy.run("check", "--store", code=1).stdout
 
 
 def test_cut_off_store_is_an_error_and_no_crash(copy):
