@@ -118,15 +118,13 @@ static struct scope scope_of(struct change *change, const struct report *report,
                               store_find_by_external_id(transaction, event->external_license_id)};
 }
 
-/* A revocation has no id of its own: it is a repeat if there is nothing left for it to do. */
-static bool is_repeated(struct change *change, const struct event *event, const struct scope *scope)
+/* The revocation of a key has no id of its own: it is a repeat if nothing is left for it to do. */
+static bool is_repeated(struct change *change, const struct report *report,
+                        const struct scope *scope)
 {
-    if (event->effect != EFFECT_REVOKE || scope->licenses.count == 0)
-        return find_events(change, EVENTS_BY_EXTERNAL_ID, event->external_id).count > 0;
-    for (size_t i = 0; i < scope->licenses.count; i++)
-        if (scope->licenses.items[i].revoked_at == TIME_NEVER)
-            return false;
-    return true;
+    if (report->delivered.length > 0 && scope->licenses.count > 0)
+        return scope->licenses.items[0].revoked_at != TIME_NEVER;
+    return find_events(change, EVENTS_BY_EXTERNAL_ID, report->event.external_id).count > 0;
 }
 
 static enum report_outcome record(struct change *change, const struct report *report)
@@ -138,7 +136,7 @@ static enum report_outcome record(struct change *change, const struct report *re
     event.reference = text_or(event.reference, known_reference);
 
     struct scope scope = scope_of(change, report, &event);
-    if (is_repeated(change, &event, &scope))
+    if (is_repeated(change, report, &scope))
         return REPORT_REPEATED;
     if (known_reference.length == 0 && scope.reference.length > 0)
         add_orphans(change, event.order_id, &orphans);
