@@ -12,7 +12,7 @@ static bool is_standard_input(const char *path)
     return strcmp(path, "-") == 0;
 }
 
-bool input_fail(const char *path, struct error *error)
+static bool input_fail(const char *path, struct error *error)
 {
     return fail_within(error, "%s", is_standard_input(path) ? "standard input" : path);
 }
@@ -39,6 +39,16 @@ void say_remarks(const struct remarks *remarks)
         say("... and %zu more", remarks->count - remarks->kept);
 }
 
+bool input_conclude(const char *path, bool done, const struct remarks *notes,
+                    const struct remarks *rejected, struct error *error)
+{
+    say_remarks(notes);
+    say_remarks(rejected);
+    if (rejected->count > 0)
+        error_set(error, ERROR_MALFORMED, "nothing was changed; mend or delete the rejected rows");
+    return done || input_fail(path, error);
+}
+
 bool input_read_codes(const struct invocation *invocation, const char *path, struct code_list *list,
                       struct error *error)
 {
@@ -57,9 +67,12 @@ bool input_read_codes(const struct invocation *invocation, const char *path, str
         return false;
 
     bool done = code_list_read(invocation->arena, bytes, &options, list, error);
-    say_remarks(&list->notes);
-    say_remarks(&list->rejected);
-    if (list->rejected.count > 0)
-        error_set(error, ERROR_MALFORMED, "nothing was changed; mend or delete the rejected rows");
-    return done || input_fail(path, error);
+    return input_conclude(path, done, &list->notes, &list->rejected, error);
+}
+
+void print_import_counts(const struct invocation *invocation, size_t added, size_t duplicate,
+                         size_t rejected)
+{
+    print_line("%zu added, %zu duplicate, %zu rejected%s", added, duplicate, rejected,
+               option_given(invocation, "dry-run") ? DRY_RUN_REMARK : "");
 }

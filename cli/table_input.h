@@ -5,6 +5,8 @@
 #include "command.h"
 #include "lists/code_list.h"
 
+#define DRY_RUN_REMARK " (dry run: nothing was changed)"
+
 /* clang-format off */
 #define OPTION_DRY_RUN {"dry-run", NULL, .help = "report, and change nothing"}
 #define OPTION_SHEET {"sheet", "SHEET", .help = "the sheet of a workbook, by name or number"}
@@ -21,13 +23,17 @@
 bool input_read(struct arena *arena, const char *path, size_t limit, struct text *bytes,
                 struct error *error);
 
-/* Puts the file's name before the error's message, and returns false. */
-bool input_fail(const char *path, struct error *error);
+/* Says the remarks on a file. Unless `done`, fails with its name before the error's message. */
+bool input_conclude(const char *path, bool done, const struct remarks *notes,
+                    const struct remarks *rejected, struct error *error);
 
 /* Reads a list of codes, and says what was skipped or rejected. */
 bool input_read_codes(const struct invocation *invocation, const char *path, struct code_list *list,
                       struct error *error);
 
 void say_remarks(const struct remarks *remarks);
+
+void print_import_counts(const struct invocation *invocation, size_t added, size_t duplicate,
+                         size_t rejected);
 
 #endif

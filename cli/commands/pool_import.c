@@ -52,9 +52,8 @@ static void print_report(const struct invocation *invocation, const struct resto
         print_json(invocation, report, rejected);
         return;
     }
-    print_line("%zu added, %zu duplicate, %zu rejected%s", report->totals[CODE_NEW],
-               report->count - report->totals[CODE_NEW], rejected,
-               option_given(invocation, "dry-run") ? " (dry run: nothing was changed)" : "");
+    print_import_counts(invocation, report->totals[CODE_NEW],
+                        report->count - report->totals[CODE_NEW], rejected);
     for (size_t i = CODE_NEW + 1; i < CODE_VERDICT_COUNT; i++)
         if (report->totals[i] > 0)
             print_line("  %zu %s", report->totals[i], duplicates[i].phrase);

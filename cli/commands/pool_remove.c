@@ -13,7 +13,7 @@ static void print_report(const struct invocation *invocation, const struct stock
 
     if (!option_given(invocation, "json")) {
         print_line("%zu removed, %zu not in stock%s", removed, others,
-                   change->dry_run ? " (dry run: nothing was changed)" : "");
+                   change->dry_run ? DRY_RUN_REMARK : "");
         return;
     }
     json_open_object(&json, NULL);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/timestamp.h"
+#include "core/give_way.h"
 #include "store/lookup.h"
 #include "store/pools.h"
 #include "store/tallies.h"
@@ -137,6 +138,8 @@ bool stock_remove(const struct core *core, struct arena *arena, const struct sto
         size_t count = all.count - at < REMOVALS_PER_COMMIT ? all.count - at : REMOVALS_PER_COMMIT;
         struct removal step = {all.product, all.codes + at, count, .removed = count};
 
+        if (at > 0)
+            give_way_to_orders();
         if (!change->dry_run && !store_write(core->store, arena, remove_codes, &step, error))
             return false;
         *removed += step.removed;

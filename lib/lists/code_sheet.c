@@ -1,5 +1,6 @@
 #include "lists/code_sheet.h"
 
+#include "base/timestamp.h"
 #include "lists/cell.h"
 #include "lists/delimited.h"
 #include "lists/heading.h"
@@ -19,6 +20,7 @@ static bool names_codes(const struct sheet *sheet, size_t at, size_t column, str
 {
     const struct row *row = &sheet->rows[at];
     struct text cell = row_cell(row, column);
+    struct text above = at > 0 && count_filled(row - 1) > 1 ? row_cell(row - 1, column) : NO_TEXT;
     struct text below = at + 1 < sheet->count ? row_cell(row + 1, column) : NO_TEXT;
 
     if (name.length > 0)
@@ -27,7 +29,8 @@ static bool names_codes(const struct sheet *sheet, size_t at, size_t column, str
         return heading_of_keys(cell) == KEY_HEADING_PLAIN
             || (sheet->count == 1 && heading_mentions_keys(cell)
                 && !cell_has_any(cell, "-_" DIGITS));
-    return heading_of_keys(cell) != KEY_HEADING_NONE && heading_of_keys(below) == KEY_HEADING_NONE
+    return heading_of_keys(cell) != KEY_HEADING_NONE && !text_equal(cell, below)
+        && !text_equal(cell, above)
         && (heading_of_keys(cell) == KEY_HEADING_PLAIN || !cell_has_any(row_cell(row, 0), DIGITS));
 }
 
@@ -157,4 +160,59 @@ bool code_sheet_read(struct text bytes, const struct code_list_options *options,
     if (is_table(sheet->arena, &file, options, notes))
         return delimited_read_cells(&file, sheet, error);
     return read_one_column(&file, options, sheet, error);
+}
+
+static size_t column_by_heading(const struct row *header)
+{
+    enum key_heading best = KEY_HEADING_NONE;
+    size_t found = NO_COLUMN;
+
+    for (size_t i = 0; i < header->count; i++) {
+        enum key_heading heading = heading_of_keys(row_cell(header, i));
+        if (heading != KEY_HEADING_NONE && heading >= best)
+            found = heading > best ? i : NO_COLUMN;
+        best = heading > best ? heading : best;
+    }
+    return found;
+}
+
+/* The only column in use, apart from a title above it. */
+static size_t lone_column(const struct sheet *sheet)
+{
+    size_t last = sheet->columns - 1;
+
+    for (size_t at = 0; last > 0 && at < sheet->count; at++) {
+        const struct row *row = &sheet->rows[at];
+        for (size_t i = 0; i < last; i++)
+            if (row_cell(row, i).length > 0 && (at > 0 || row->count > last))
+                return NO_COLUMN;
+    }
+    return last;
+}
+
+size_t code_sheet_find_column(const struct sheet *sheet, const struct row *header)
+{
+    size_t column = header ? column_by_heading(header) : NO_COLUMN;
+
+    return column != NO_COLUMN ? column : lone_column(sheet);
+}
+
+bool code_sheet_repeats_header(const struct row *header, const struct row *row, size_t column)
+{
+    struct text cell = row_cell(row, column);
+
+    return header && cell.length > 0 && text_equal(cell, row_cell(header, column));
+}
+
+const char *code_sheet_row_fault(const struct sheet *sheet, const struct row *header,
+                                 const struct row *row, size_t column)
+{
+    int64_t time;
+
+    if (sheet->workbook && time_parse(row_cell(row, column), DAY_START, &time))
+        return "is a date; take the original again, into a column that is formatted as text";
+    if (!sheet->workbook && header && row->count > header->width)
+        return "is in a row with more cells than the header; put quotes around a cell that has "
+               "the separator in it";
+    return NULL;
 }

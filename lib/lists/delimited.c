@@ -76,7 +76,7 @@ static bool parse(const struct delimited *file, struct reader *reader)
 {
     struct csv_parser parser;
 
-    *reader->sheet = (struct sheet){.arena = reader->sheet->arena, .separator = file->separator};
+    *reader->sheet = (struct sheet){.arena = reader->sheet->arena};
     reader->row_number = 1;
     csv_init(&parser, reader->strict ? CSV_REPALL_NL | CSV_STRICT : CSV_REPALL_NL);
     csv_set_delim(&parser, (unsigned char)(file->separator ? file->separator : ','));

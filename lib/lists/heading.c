@@ -90,6 +90,8 @@ enum key_heading heading_of_keys(struct text heading)
         return KEY_HEADING_PLAIN;
     if (heading_rank(heading, likely_headings))
         return KEY_HEADING_LIKELY;
+    if (cell_has_any(heading, "-") && !cell_has_any(heading, SMALL_LETTERS))
+        return KEY_HEADING_NONE; /* SPARE-KEY */
     for (struct text rest = text_split(&heading, '('); from_next_letter(rest).length > 0;) {
         last = take_word(&rest);
         if (heading_rank(last, other_owners))

@@ -138,11 +138,37 @@ void margins_trim_bottom(struct column *column, struct remarks *notes)
     }
 }
 
-bool margins_resembles_codes(const struct column *column, struct text cell)
+static bool resembles_codes(const struct column *column, struct text cell)
 {
     struct shape shape = shape_of(column);
 
     if (shape.count == 0 || !shape.spaceless || cell.length == 0 || is_odd(&shape, cell))
         return false;
     return shape.length == 0 || cell.length == shape.length;
+}
+
+bool margins_skip_header(struct column *column, const struct row *header, struct remarks *notes,
+                         struct error *error)
+{
+    column->first = (size_t)(header - column->sheet->rows) + 1;
+    for (const struct row *row = column->sheet->rows; row < header; row++) {
+        struct text cell = row_cell(row, column->index);
+
+        if (heading_of_keys(cell) == KEY_HEADING_NONE && row->count >= header->count
+            && resembles_codes(column, cell))
+            return fail(error, ERROR_MALFORMED,
+                        "row %u looks like a code, but row %u below it looks like a header; pass "
+                        "--skip with the number of rows above the first code, or delete the header",
+                        row->number, header->number);
+        margins_note_skipped(column->sheet->arena, notes, row, "a title");
+    }
+    return true;
+}
+
+void margins_skip_rows(struct column *column, uint64_t count, struct remarks *notes)
+{
+    const struct row *rows = column->sheet->rows;
+
+    for (; column->first < column->end && rows[column->first].number <= count; column->first++)
+        margins_note_skipped(column->sheet->arena, notes, &rows[column->first], "asked");
 }

@@ -19,8 +19,12 @@ bool margins_trim_top(struct column *column, struct remarks *notes, struct error
 /* The same for `end`. A row that may be either stays, with a note. */
 void margins_trim_bottom(struct column *column, struct remarks *notes);
 
-/* Whether the cell is written like the column's codes. False if they have nothing in common. */
-bool margins_resembles_codes(const struct column *column, struct text cell);
+/* Moves `first` past the header, and notes the rows above it. Fails if one looks like a code. */
+bool margins_skip_header(struct column *column, const struct row *header, struct remarks *notes,
+                         struct error *error);
+
+/* Moves `first` past the file's first rows, of which blank ones count too. */
+void margins_skip_rows(struct column *column, uint64_t count, struct remarks *notes);
 
 void margins_note_skipped(struct arena *arena, struct remarks *notes, const struct row *row,
                           const char *as_what);

@@ -81,3 +81,12 @@ struct text row_describe(struct arena *arena, const struct row *row)
                       TEXT_ARG(cell_excerpt(arena, row_cell(row, i))));
     return buffer_text(&list);
 }
+
+const struct row *sheet_widest_row(const struct sheet *sheet)
+{
+    const struct row *row = sheet->rows;
+
+    while (row->count < sheet->columns)
+        row++;
+    return row;
+}

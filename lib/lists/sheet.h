@@ -28,7 +28,7 @@ struct sheet {
     size_t count;
     size_t columns; /* The largest `count` of any row. */
     size_t cell_count;
-    char separator; /* Of a text file that was split into cells; else 0. */
+    bool workbook; /* Whose rows have no width of their own, and whose cells may be dates. */
 };
 
 /* Copies the array, unless the row is blank. Fails past a limit. */
@@ -47,5 +47,8 @@ size_t sheet_find_column(const struct sheet *sheet, const struct row *header, st
 
 /* For a message: `1 "Code", 2 "Note"`. Cells are cut short, since they may be codes. */
 struct text row_describe(struct arena *arena, const struct row *row);
+
+/* The first that has the most cells. The sheet must have a row. */
+const struct row *sheet_widest_row(const struct sheet *sheet);
 
 #endif

@@ -131,7 +131,7 @@ static bool read_only_filled(struct workbook *workbook, struct sheet *sheet, str
 {
     for (size_t i = 0; i < workbook->tab_count; i++) {
         const struct tab *tab = &workbook->tabs[i];
-        struct sheet cells = {.arena = sheet->arena};
+        struct sheet cells = {.arena = sheet->arena, .workbook = true};
 
         if (tab->hidden || !tab->part)
             continue;
@@ -149,7 +149,7 @@ bool xlsx_read(struct text bytes, struct text name, struct sheet *sheet, struct 
 {
     struct workbook workbook = {.tab_count = 0};
 
-    *sheet = (struct sheet){.arena = sheet->arena};
+    *sheet = (struct sheet){.arena = sheet->arena, .workbook = true};
     return xlsx_package_open(sheet->arena, bytes, &workbook.package, error)
         && open_workbook(&workbook, error)
         && (name.length > 0 ? read_named(&workbook, name, sheet, error)

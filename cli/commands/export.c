@@ -1,0 +1,105 @@
+#include <stdio.h>
+
+#include "lists/license_writer.h"
+#include "options.h"
+#include "output.h"
+
+enum {
+    PROGRESS_STEP = 10000
+};
+
+struct listing {
+    const struct config *config;
+    const struct product *product; /* NULL for all. */
+    license_writer *write;
+    int64_t now;
+};
+
+static bool choose_format(const struct invocation *invocation, struct listing *listing,
+                          struct error *error)
+{
+    struct text usual = option_given(invocation, "json") ? TEXT("jsonl") : TEXT("csv");
+    struct text format = text_or(option_text(invocation, "format"), usual);
+
+    if (text_is(format, "jsonl"))
+        listing->write = license_write_json;
+    else if (text_is(format, "csv") && text_equal(format, usual))
+        listing->write = license_write_csv;
+    else
+        return fail(error, ERROR_USAGE, "--format takes csv or jsonl, and --json means jsonl");
+    return true;
+}
+
+static void print_buffer(const struct buffer *buffer)
+{
+    if (!buffer->arena->exhausted)
+        fwrite(buffer_text(buffer).data, 1, buffer->length, stdout);
+}
+
+static bool print_next(const struct listing *listing, struct transaction *transaction,
+                       struct arena *scratch, uint64_t *id)
+{
+    struct arena *own = store_use_arena(transaction, scratch);
+    struct buffer line = {.arena = scratch};
+    struct license license;
+    bool found = store_next_license(transaction, id, &license);
+
+    if (found
+        && (!listing->product
+            || config_find_product(listing->config, license.product) == listing->product))
+        listing->write(&line, transaction, &license, listing->now);
+    print_buffer(&line);
+    store_use_arena(transaction, own);
+    arena_reset(scratch);
+    return found;
+}
+
+static void print_all(const struct listing *listing, struct transaction *transaction)
+{
+    uint64_t total = store_count_licenses(transaction);
+    struct arena scratch = {0};
+    uint64_t id = 0;
+
+    for (uint64_t done = 1; !ferror(stdout) && print_next(listing, transaction, &scratch, &id);
+         done++)
+        if (done % PROGRESS_STEP == 0)
+            progress_show("Exporting licenses", done, total);
+    arena_free(&scratch);
+}
+
+static bool run(struct invocation *invocation, struct error *error)
+{
+    struct listing listing = {&invocation->config, .now = time_now()};
+    struct buffer header = {.arena = invocation->arena};
+
+    if (!choose_format(invocation, &listing, error)
+        || (option_given(invocation, "product")
+            && !config_need_product(listing.config, option_text(invocation, "product"),
+                                    &listing.product, error)))
+        return false;
+
+    struct transaction *transaction = store_begin(invocation->core.store, invocation->arena, error);
+    if (!transaction)
+        return false;
+    if (listing.write == license_write_csv)
+        license_write_csv_header(&header);
+    print_buffer(&header);
+    print_all(&listing, transaction);
+    return store_end(transaction, error);
+}
+
+const struct command export_command = {
+    .name = "export",
+    .summary = "Write out all licenses, in a form that `import` reads back",
+    .details = "The CSV is UTF-8, and safe to open in a spreadsheet. Both forms hold every key\n"
+               "and buyer, with deliveries, devices and history.",
+    .example = "keyshim export > licenses.csv",
+    .options =
+        (const struct command_option[]){
+            {"format", "FORMAT", .help = "csv (the default) or jsonl"},
+            {"json", NULL, .help = "the same as --format jsonl"},
+            {"product", "PRODUCT", .help = "only this product's licenses"},
+            {0}},
+    .needs = NEEDS_STORE,
+    .run = run,
+};
