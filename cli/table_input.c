@@ -12,7 +12,7 @@ static bool is_standard_input(const char *path)
     return strcmp(path, "-") == 0;
 }
 
-static bool input_fail(const char *path, struct error *error)
+bool input_fail(const char *path, struct error *error)
 {
     return fail_within(error, "%s", is_standard_input(path) ? "standard input" : path);
 }

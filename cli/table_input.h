@@ -23,6 +23,9 @@
 bool input_read(struct arena *arena, const char *path, size_t limit, struct text *bytes,
                 struct error *error);
 
+/* Puts the file's name before the error's message, and returns false. */
+bool input_fail(const char *path, struct error *error);
+
 /* Says the remarks on a file. Unless `done`, fails with its name before the error's message. */
 bool input_conclude(const char *path, bool done, const struct remarks *notes,
                     const struct remarks *rejected, struct error *error);

@@ -39,7 +39,7 @@ def sales_workbook(**options):
 SAVED = {
     "clean": SALES,
     "windows": SALES.replace("\n", "\r\n").encode("cp1252"),
-    "tabs": "".join("\t".join(row) + "\n" for row in csv.reader(io.StringIO(SALES))).encode("utf-16"),
+    "tabs": "\n".join(map("\t".join, csv.reader(io.StringIO(SALES)))).encode("utf-16"),
     "margins": "Sold keys, all years\n\n" + SALES + ",,,\n\nExported on Monday\n",
     "workbook": sales_workbook(),
     "mac workbook": sales_workbook(epoch=CALENDAR_MAC_1904),
@@ -83,10 +83,11 @@ def test_imported_key_leaves_the_stock_for_good(keyshim):
     keyshim.stock(["A-1", "A-3"])
     assert keyshim.available() == 0
     assert keyshim.license("A-3")["source"] == "imported"
+    keyshim.run("check", "--store")
 
 
 def test_map_names_unusual_columns(keyshim):
-    table = "Unlock,What,\"Sent to, by mail\",First name,Surname,Date\nK-1,lite,a@example.com,A,B,?\n"
+    table = 'Unlock,What,"Sent to, by mail",First name,Surname,Date\nK-1,lite,a@example.com,A,B,?'
     assert '1 "Unlock", 2 "What"' in load(keyshim, table, code=1).stderr
     load(keyshim, table, "--map", "key=Unlock,email=Sent to, by mail", "--map", "product=2,date=")
     license = keyshim.license("K-1")
@@ -197,6 +198,7 @@ def test_export_and_import_lose_nothing(keyshim, scratch, form):
     assert other.json("batch", "list") == keyshim.json("batch", "list")
     for order, reply in replies:
         assert moonbase(Cgi(other), order).ok().body == reply
+    other.run("check", "--store")
     other.stock(["007"])
     assert other.available() == 0
     assert load(other, keyshim.run("export").stdout).stdout.startswith("0 added")

@@ -111,7 +111,7 @@ REFUSED = {
     "binary.txt": (b"\x89PNG\r\n\x1a\n\0\0\0", "not a text file"),
     "old.xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "save it as .xlsx"),
     "cut.xlsx": (workbook([["A-1"]])[:-100], "damaged"),
-    "index.xlsx": (bare_workbook('<row><c t="s"><v>1</v></c></row>', "<si><t>A</t></si>"), "damaged"),
+    "index.xlsx": (bare_workbook('<row><c t="s"><v>1</v></c></row>', "<si/>"), "damaged"),
     "rounded.xlsx": (workbook([["Code"], [1234567890123456789]]), "row 2"),
     "date.xlsx": (workbook([["Code"], ["A-1"], [datetime.date(2024, 3, 4)]]), "row 3"),
     "formula.xlsx": (workbook([["Code"], ["A-1"], ["=A2"]]), "row 3"),
