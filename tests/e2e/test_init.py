@@ -61,7 +61,7 @@ class Host:
 
     def __init__(self, scratch):
         self.user = pwd.getpwnam("nobody") if os.geteuid() == 0 else None
-        self.ids = (self.user.pw_uid, self.user.pw_gid) if self.user else (os.geteuid(), os.getegid())
+        self.ids = self.user[2:4] if self.user else (os.geteuid(), os.getegid())
         self.program = shutil.copy(BUILD / "keyshim", scratch)
         self.home = scratch / "service"
         self.home.mkdir()
@@ -69,7 +69,7 @@ class Host:
         scratch.chmod(0o755)
 
     def administrator(self, *arguments, **options):
-        subprocess.run([self.program, *arguments], env={**ENVIRONMENT, "KEYSHIM_CONFIG": "keyshim.yaml"},
+        subprocess.run([self.program, "--config", "keyshim.yaml", *arguments], env=ENVIRONMENT,
                        check=True, **{"cwd": self.home, **options})
 
     def service(self, *arguments, **options):
