@@ -1,5 +1,6 @@
 #include "shops/dispatch.h"
 
+#include "shops/field_names.h"
 #include "shops/protocol.h"
 
 enum {
@@ -36,13 +37,22 @@ static bool check_signature(struct call *call, struct error *error)
     return shop->protocol->check_events_signature(call, &shop->events_secret, error);
 }
 
+static bool pass_guards(const struct call *call, struct exchange *exchange, struct error *error)
+{
+    unsigned methods = call->route == ROUTE_ORDER ? call->shop->protocol->methods : HTTP_POST;
+    struct error ignored;
+
+    if (exchange_need_method(exchange, methods, error)
+        && guards_check(&call->shop->guards, exchange, error))
+        return true;
+    /* For the log alone, which says what fields arrived. */
+    request_read_body(exchange->arena, &exchange->request, LARGEST_BODY, &ignored);
+    return false;
+}
+
 static bool authenticate(struct call *call, struct exchange *exchange, struct error *error)
 {
-    const struct protocol *protocol = call->shop->protocol;
-
-    return exchange_need_method(exchange,
-                                call->route == ROUTE_ORDER ? protocol->methods : HTTP_POST, error)
-        && guards_check(&call->shop->guards, exchange, error)
+    return pass_guards(call, exchange, error)
         && request_read_body(exchange->arena, &exchange->request, LARGEST_BODY, error)
         && check_signature(call, error) && arena_check(exchange->arena, error);
 }
@@ -114,6 +124,18 @@ static bool serve_reports(const struct core *core, struct call *call, struct buf
     return true;
 }
 
+static bool serve(const struct core *core, struct call *call, struct buffer *note,
+                  struct error *error)
+{
+    if ((call->route == ROUTE_ORDER ? serve_order : serve_reports)(core, call, note, error))
+        return true;
+    if (call->shop->protocol->write_failure) {
+        call->shop->protocol->write_failure(call, error);
+        call->reply->tells_failure = true;
+    }
+    return false;
+}
+
 bool shops_serve(const struct core *core, const struct shops *shops, struct exchange *exchange,
                  struct error *error)
 {
@@ -123,14 +145,9 @@ bool shops_serve(const struct core *core, const struct shops *shops, struct exch
     if (!find_route(shops, &call, error))
         return false;
     buffer_format(&exchange->note, "shop=%s", call.shop->id);
-    if (!authenticate(&call, exchange, error))
-        return false;
-    if ((call.route == ROUTE_ORDER ? serve_order : serve_reports)(core, &call, &exchange->note,
-                                                                  error))
+    if (authenticate(&call, exchange, error) && serve(core, &call, &exchange->note, error))
         return true;
-    if (call.shop->protocol->write_failure) {
-        call.shop->protocol->write_failure(&call, error);
-        call.reply->tells_failure = true;
-    }
+    if (error->kind != ERROR_UNAVAILABLE && error->kind != ERROR_SYSTEM)
+        field_names_note(call.request, &exchange->note);
     return false;
 }

@@ -61,22 +61,16 @@ static struct text hash_of(struct arena *arena, const struct fields *fields, str
     return digest_md5(arena, buffer_text(&message));
 }
 
-static bool read_hash(const struct call *call, struct text *hash)
-{
-    return hex_decode(call->arena, fields_get(&call->fields, HASH_FIELD), hash);
-}
-
 static bool check_signature(struct call *call, const struct secret *secret, struct error *error)
 {
-    struct text sent;
+    struct text hex;
+    struct text *sent = &call->signature;
 
-    if (!form_call_parse(call, error))
+    if (!form_call_need_signature(call, HASH_FIELD, &hex, error))
         return false;
-    if (!fields_find(&call->fields, TEXT(HASH_FIELD)))
-        return fail(error, ERROR_NOT_AUTHENTIC, "the field " HASH_FIELD " is missing");
-    for (size_t i = 0; i < secret->count && read_hash(call, &sent); i++)
-        if (secret_equal(sent, hash_of(call->arena, &call->fields, secret->values[i], false))
-            || secret_equal(sent, hash_of(call->arena, &call->fields, secret->values[i], true)))
+    for (size_t i = 0; i < secret->count && hex_decode(call->arena, hex, sent); i++)
+        if (secret_equal(*sent, hash_of(call->arena, &call->fields, secret->values[i], false))
+            || secret_equal(*sent, hash_of(call->arena, &call->fields, secret->values[i], true)))
             return true;
     return fail(error, ERROR_NOT_AUTHENTIC,
                 "the signature in " HASH_FIELD " does not match the shop's `secret`");
@@ -85,7 +79,7 @@ static bool check_signature(struct call *call, const struct secret *secret, stru
 static bool read_order(struct call *call, struct order *order, struct error *error)
 {
     /* The hash covers no field boundary, so characters could move from one value to the next. */
-    read_hash(call, &order->signature);
+    order->signature = call->signature;
     return form_call_read_order(call, order, error);
 }
 
@@ -109,14 +103,12 @@ static bool write_delivery(struct call *call, const struct delivery *delivery, s
 static bool write_sample(const struct shop *shop, struct arena *arena, const struct sample *sample,
                          struct outgoing *outgoing, struct error *error)
 {
-    struct fields fields = form_call_sample(shop, arena, sample);
+    struct fields fields = form_call_sample(shop, arena, sample, "true", outgoing);
 
     (void)error;
-    field_map_put(arena, &shop->field_map, &fields, ROLE_TEST, TEXT("true"));
     fields_add(arena, &fields, TEXT(HASH_FIELD),
                hex_encode(arena, hash_of(arena, &fields, shop->secret.values[0], false)));
     form_call_post(arena, &fields, outgoing);
-    outgoing->test = true;
     return true;
 }
 
@@ -124,6 +116,7 @@ const struct protocol fastspring_protocol = {
     .name = "fastspring",
     .methods = HTTP_GET | HTTP_POST,
     .takes_secret = true,
+    .takes_fields = true,
     .field_map.names =
         {
             [ROLE_REFERENCE] = {"reference"},
@@ -135,6 +128,7 @@ const struct protocol fastspring_protocol = {
             [ROLE_SUBSCRIPTION] = {"subscription", "subscriptionReference"},
             [ROLE_TEST] = {"test"},
         },
+    .field_map.signature_fields = {HASH_FIELD},
     .settings = settings,
     .settings_size = sizeof(struct settings),
     .configure = configure,

@@ -1,4 +1,4 @@
-/* What the protocols that send a form have in common. */
+/* What the protocols whose orders are flat fields have in common. */
 #ifndef KEYSHIM_SHOPS_FORM_CALL_H
 #define KEYSHIM_SHOPS_FORM_CALL_H
 
@@ -10,17 +10,29 @@
  */
 bool form_call_parse(struct call *call, struct error *error);
 
+/* The same for the query, whatever the method. */
+bool form_call_parse_query(struct call *call, struct error *error);
+
+/* Parses, and fails with ERROR_NOT_AUTHENTIC if the field with the signature is missing. */
+bool form_call_need_signature(struct call *call, const char *name, struct text *value,
+                              struct error *error);
+
 /* Converts those fields, from Windows-1252 if the call says so or if they are not UTF-8. */
 void form_call_decode(struct call *call);
 
-/* Parses, decodes, and reads the order through the shop's field map. */
+/* Reads the order from `call->fields`, which are UTF-8, through the shop's field map. */
+bool form_call_map_order(struct call *call, struct order *order, struct error *error);
+
+/* Parses, decodes and maps. */
 bool form_call_read_order(struct call *call, struct order *order, struct error *error);
 
-/* A sample's fields under the shop's names. */
+/* A sample's fields under the shop's names. It is a test order if they include a test flag. */
 struct fields form_call_sample(const struct shop *shop, struct arena *arena,
-                               const struct sample *sample);
+                               const struct sample *sample, const char *test_value,
+                               struct outgoing *outgoing);
 
-/* Makes them the body of a POST. */
+/* These make them the body of a POST, and the query of a GET. */
 void form_call_post(struct arena *arena, const struct fields *fields, struct outgoing *outgoing);
+void form_call_get(struct arena *arena, const struct fields *fields, struct outgoing *outgoing);
 
 #endif

@@ -3,9 +3,9 @@
 #include <strings.h>
 
 static const struct protocol *const protocols[] = {
-    &moonbase_protocol,
-    &fastspring_protocol,
-    &shareit_protocol,
+    &moonbase_protocol,    &fastspring_protocol,   &shareit_protocol, &digitalriver_protocol,
+    &swreg_protocol,       &cleverbridge_protocol, &paypro_protocol,  &paddle_protocol,
+    &twocheckout_protocol, &form_protocol,
 };
 
 const struct protocol *protocol_find(const char *name)

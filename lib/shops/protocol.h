@@ -16,8 +16,9 @@ struct call {
     struct arena *arena;
     const struct request *request;
     struct reply *reply;
-    struct fields fields; /* What arrived, once the protocol has parsed it. */
-    bool windows1252;     /* The reply is due in that charset. */
+    struct fields fields;  /* What arrived, once the protocol has parsed it. */
+    struct text signature; /* For a protocol that needs it again after checking it. */
+    bool windows1252;      /* The reply is due in that charset. */
 };
 
 /* What a call on the revocation or events route reports. */
@@ -46,11 +47,21 @@ struct outgoing {
     bool test; /* False if the protocol has no test orders, so that real keys come back. */
 };
 
+/* The reply to that. */
+struct incoming {
+    long status;
+    struct text type;
+    struct text body;
+    bool is_file;
+};
+
 struct protocol {
     const char *name;
     const char *alias;
     unsigned methods;
     bool takes_secret;
+    bool takes_fields;          /* The vendor may rename the roles of its field map. */
+    bool takes_signing_key;     /* Its samples need `signing_key`. */
     struct field_map field_map; /* For a protocol whose orders are flat fields. */
 
     /* Its own settings, which `shop->settings` then points to. They start as zeros. */
@@ -63,8 +74,7 @@ struct protocol {
     bool (*check_signature)(struct call *call, const struct secret *secret, struct error *error);
     bool (*read_order)(struct call *call, struct order *order, struct error *error);
 
-    /* Fails with ERROR_REFUSED on what it cannot carry. `keyshim check` calls it with no request.
-     */
+    /* Refuses what it cannot carry. `keyshim check` calls it with no request. */
     bool (*write_delivery)(struct call *call, const struct delivery *delivery, struct error *error);
     bool (*write_sample)(const struct shop *shop, struct arena *arena, const struct sample *sample,
                          struct outgoing *outgoing, struct error *error);
@@ -82,6 +92,10 @@ struct protocol {
 
     /* Instead of the error's status and one line of text, for an authentic call. */
     void (*write_failure)(struct call *call, const struct error *error);
+
+    /* Fails if the 200 that answers a sample, and is not a file, holds no keys. */
+    bool (*check_reply)(const struct shop *shop, struct arena *arena, const struct incoming *reply,
+                        struct error *error);
 };
 
 /* By name or alias. NULL if there is none. */
@@ -96,5 +110,12 @@ struct report *reports_add(struct arena *arena, struct reports *reports);
 extern const struct protocol moonbase_protocol;
 extern const struct protocol fastspring_protocol;
 extern const struct protocol shareit_protocol;
+extern const struct protocol digitalriver_protocol;
+extern const struct protocol swreg_protocol;
+extern const struct protocol cleverbridge_protocol;
+extern const struct protocol paypro_protocol;
+extern const struct protocol paddle_protocol;
+extern const struct protocol twocheckout_protocol;
+extern const struct protocol form_protocol;
 
 #endif

@@ -18,16 +18,6 @@ static bool read_order(struct call *call, struct order *order, struct error *err
     return true;
 }
 
-static bool write_delivery(struct call *call, const struct delivery *delivery, struct error *error)
-{
-    const struct delivered_line *line = &delivery->lines[0];
-
-    if (parcel_is_file(&line->parcels[0]))
-        return plain_reply_file(call, line, error);
-    /* Any other type, even this one with a charset, would make it a file. */
-    return plain_reply_text(call, line, TEXT("text/plain"), TEXT("\n"), error);
-}
-
 static bool write_sample(const struct shop *shop, struct arena *arena, const struct sample *sample,
                          struct outgoing *outgoing, struct error *error)
 {
@@ -36,7 +26,7 @@ static bool write_sample(const struct shop *shop, struct arena *arena, const str
     (void)error;
     test.reference = TEXT(TEST_REFERENCE);
 
-    struct fields fields = form_call_sample(shop, arena, &test);
+    struct fields fields = form_call_sample(shop, arena, &test, "true", outgoing);
     fields_add(arena, &fields, TEXT("ENCODING"), TEXT("UTF8"));
     form_call_post(arena, &fields, outgoing);
     outgoing->test = true;
@@ -47,6 +37,7 @@ const struct protocol shareit_protocol = {
     .name = "shareit",
     .alias = "mycommerce",
     .methods = HTTP_POST,
+    .takes_fields = true,
     .field_map.names =
         {
             [ROLE_REFERENCE] = {"PURCHASE_ID"},
@@ -62,6 +53,6 @@ const struct protocol shareit_protocol = {
         },
     .check_signature = NULL, /* The shop signs nothing, so a guard is required. */
     .read_order = read_order,
-    .write_delivery = write_delivery,
+    .write_delivery = plain_reply_keys_or_file,
     .write_sample = write_sample,
 };

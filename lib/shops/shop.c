@@ -36,6 +36,8 @@ static const struct setting common_settings[] = {
 };
 static const struct setting secret_setting[] = {{"secret", FIELD(secret), .read = setting_secret},
                                                 {0}};
+static const struct setting fields_setting[] = {
+    {"fields", FIELD(field_map), .read = field_map_read_names}, {0}};
 static const struct setting revoke_setting[] = {
     {"revoke_path", FIELD(paths[ROUTE_REVOKE]), .read = read_url_path}, {0}};
 static const struct setting events_setting[] = {
@@ -57,6 +59,7 @@ static bool read_settings(struct loader *loader, const struct node *node, struct
     struct setting_group groups[] = {
         {common_settings, shop},
         {protocol->takes_secret ? secret_setting : NULL, shop},
+        {protocol->takes_fields ? fields_setting : NULL, shop},
         {protocol->read_revocation ? revoke_setting : NULL, shop},
         {protocol->read_events ? events_setting : NULL, shop},
         {protocol->check_events_signature ? events_secret_setting : NULL, shop},
@@ -131,6 +134,7 @@ static bool add_shop(struct config *config, const struct node *node, struct shop
     if (!shop)
         return fail_memory(error);
     shop->id = node->name;
+    shop->config = config;
     if (!protocol)
         return fail_at(node, error, "`protocol` is missing; it is one of: %s",
                        protocol_names(loader->arena).data);

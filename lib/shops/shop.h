@@ -15,6 +15,7 @@ enum route {
 
 struct shop {
     const char *id;
+    const struct config *config;
     const struct protocol *protocol;
     const char *paths[ROUTE_COUNT]; /* NULL for a route that the protocol lacks. */
     bool signs;
@@ -24,7 +25,8 @@ struct shop {
     struct guards guards;
     struct string_list products; /* The ones that it may sell; empty for all. */
     struct field_map field_map;
-    void *settings; /* The protocol's own. */
+    const char *warning; /* A risk in its settings, for `keyshim check`; or NULL. */
+    void *settings;      /* The protocol's own. */
 };
 
 struct shops {
@@ -32,7 +34,7 @@ struct shops {
     size_t count;
 };
 
-/* They live in the configuration's arena, and add the files that they read to its watch. */
+/* They live in the configuration's arena, point to it, and add their files to its watch. */
 bool shops_load(struct config *config, struct shops *shops, struct error *error);
 
 /* NULL if there is none. */
