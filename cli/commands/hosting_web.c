@@ -1,5 +1,6 @@
 /* nginx and Apache. Each prints a head, then a text for each program and one for each route. */
 #include <ctype.h>
+#include <string.h>
 
 #include "base/embedded.h"
 #include "hosting.h"
@@ -19,6 +20,12 @@ struct layout {
     const char *head;
     const char *program;
     const char *route;
+};
+
+/* What an Apache that starts the programs itself must know. */
+struct files {
+    struct text config;
+    struct text programs;
 };
 
 static void describe_route(struct arena *arena, const struct web_route *route,
@@ -127,50 +134,60 @@ static bool check_no_variable(struct text path, struct error *error)
                 TEXT_ARG(path));
 }
 
-/* For an Apache that starts the programs itself. */
-static bool add_files(const struct invocation *invocation, struct text *config,
-                      struct fields *values, struct error *error)
+static bool find_files(const struct invocation *invocation, struct files *files,
+                       struct error *error)
 {
-    struct arena *arena = invocation->arena;
-    struct text programs;
+    return hosting_find_config(invocation, &files->config, error)
+        && check_no_variable(files->config, error)
+        && hosting_find_programs(invocation, &files->programs, error)
+        && check_no_variable(files->programs, error);
+}
 
-    if (!hosting_find_config(invocation, config, error) || !check_no_variable(*config, error)
-        || !hosting_find_programs(invocation, &programs, error)
-        || !check_no_variable(programs, error))
-        return false;
-    hosting_set(arena, values, "config", hosting_quote(arena, *config));
-    hosting_set(arena, values, "programs", hosting_quote(arena, programs));
-    hosting_set(arena, values, "programs_pattern", hosting_pattern(arena, programs));
-    hosting_set(arena, values, "programs_expression", as_expression(arena, programs));
-    return true;
+static struct fields describe_scripts(struct arena *arena, const struct files *files,
+                                      const char *handler)
+{
+    struct fields values = {0};
+
+    hosting_set(arena, &values, "handler", text_of(handler));
+    hosting_set(arena, &values, "config", hosting_quote(arena, files->config));
+    hosting_set(arena, &values, "programs", hosting_quote(arena, files->programs));
+    hosting_set(arena, &values, "programs_pattern", hosting_pattern(arena, files->programs));
+    hosting_set(arena, &values, "programs_expression", as_expression(arena, files->programs));
+    return values;
 }
 
 static bool run_fcgid(struct invocation *invocation, struct error *error)
 {
     static const struct layout layout = {"apache-fcgid.conf", "apache-fcgid-program.conf",
                                          "apache-script-route.conf"};
-    struct fields values = {0};
-    struct text config;
+    struct files files;
 
-    if (!add_files(invocation, &config, &values, error))
+    if (!find_files(invocation, &files, error))
         return false;
-    if (config.length > LONGEST_FCGID_VARIABLE)
+    if (files.config.length > LONGEST_FCGID_VARIABLE)
         return fail(error, ERROR_REFUSED,
-                    "mod_fcgid cannot pass on a path of more than %d bytes; move %.*s",
-                    LONGEST_FCGID_VARIABLE, TEXT_ARG(config));
-    hosting_set(invocation->arena, &values, "handler", TEXT("fcgid-script"));
+                    "mod_fcgid cannot pass on a path of more than %d bytes; move %s",
+                    LONGEST_FCGID_VARIABLE, files.config.data);
+    if (strpbrk(files.programs.data, " \"'\\"))
+        return fail(
+            error, ERROR_REFUSED,
+            "mod_fcgid runs no program with a space, quote or backslash in its path; rename %s",
+            files.programs.data);
+
+    struct fields values = describe_scripts(invocation->arena, &files, "fcgid-script");
     return print_site(invocation, &layout, &values, error);
 }
 
 static bool run_cgi(struct invocation *invocation, struct error *error)
 {
     static const struct layout layout = {"apache-cgi.conf", NULL, "apache-script-route.conf"};
-    struct fields values = {0};
-    struct text config;
+    struct files files;
 
-    hosting_set(invocation->arena, &values, "handler", TEXT("cgi-script"));
-    return add_files(invocation, &config, &values, error)
-        && print_site(invocation, &layout, &values, error);
+    if (!find_files(invocation, &files, error))
+        return false;
+
+    struct fields values = describe_scripts(invocation->arena, &files, "cgi-script");
+    return print_site(invocation, &layout, &values, error);
 }
 
 static bool run_htaccess(struct invocation *invocation, struct error *error)
