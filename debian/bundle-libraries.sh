@@ -7,15 +7,14 @@ shift
 mkdir -p "$directory/lib" "$directory/docs/libraries"
 
 loaded=$(ldd "$@")
-echo "$loaded" | awk '$2 == "=>" { print $3 }' | sort -u | while read -r library; do
-    name=${library##*/}
-    case $name in
-    libc.so.* | libm.so.* | libdl.so.* | librt.so.* | libpthread.so.* | libresolv.so.*) ;;
-    *) install -m 644 "$library" "$directory/lib" ;;
-    esac
-    if command -v dpkg-query >/dev/null; then
-        package=$(dpkg-query -S "*/${library#*/lib/}" | sed -n '1s/:.*//p')
-        notice=/usr/share/doc/$package/copyright
-        [ ! -e "$notice" ] || install -m 644 "$notice" "$directory/docs/libraries/$package"
-    fi
+libraries=$(echo "$loaded" | awk '$2 == "=>" { print $3 }' | sort -u)
+echo "$libraries" | grep -Ev '/lib(c|m|dl|rt|pthread|resolv)\.so' \
+    | xargs install -m 644 -t "$directory/lib"
+
+command -v dpkg-query >/dev/null || exit 0
+# A package may record a library under /lib or under /usr/lib.
+echo "$libraries" | sed -E 's|^(/usr)?(.*)|\2 /usr\2|' | xargs dpkg-query -S 2>/dev/null \
+    | cut -d: -f1 | sort -u | while read -r package; do
+    notice=/usr/share/doc/$package/copyright
+    [ ! -e "$notice" ] || install -m 644 "$notice" "$directory/docs/libraries/$package"
 done

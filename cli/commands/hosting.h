@@ -23,6 +23,7 @@
 struct web_program {
     const char *name;
     const char *largest_body; /* As nginx writes a size. */
+    bool is_public;           /* Anyone's app calls it, so its rate may be limited. */
 };
 
 /* An address that the web server hands to a program. */

@@ -17,9 +17,9 @@ enum {
 };
 
 static const struct web_program programs[PROGRAM_COUNT] = {
-    [FULFILL] = {"fulfill", "1m"},
-    [LICENSE] = {"license", "1m"},
-    [ADMIN] = {"admin", "33m"},
+    [FULFILL] = {"fulfill", .largest_body = "1m"},
+    [LICENSE] = {"license", .largest_body = "1m", .is_public = true},
+    [ADMIN] = {"admin", .largest_body = "33m"},
 };
 
 static struct text without_final_slashes(struct text path)

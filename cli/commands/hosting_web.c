@@ -8,7 +8,7 @@
 
 #define OPTION_PREFIX                                                                              \
     {                                                                                              \
-        "prefix", "PATH", .help = "serve below PATH, but for shops with a `path`"                  \
+        "prefix", "PATH", .help = "serve below PATH; a shop's own `path` stays as it is"           \
     }
 
 enum {
@@ -27,6 +27,17 @@ struct files {
     struct text config;
     struct text programs;
 };
+
+static void describe_program(const struct invocation *invocation, const struct web_program *program,
+                             struct fields *values)
+{
+    bool is_limited = program->is_public && option_given(invocation, "rate-limit");
+
+    hosting_set(invocation->arena, values, "program", text_of(program->name));
+    hosting_set(invocation->arena, values, "largest_body", text_of(program->largest_body));
+    hosting_set(invocation->arena, values, "rate_limit",
+                is_limited ? embedded_text("templates/hosting/nginx-limit.conf") : NO_TEXT);
+}
 
 static void describe_route(struct arena *arena, const struct web_route *route,
                            struct fields *values)
@@ -57,8 +68,7 @@ static bool print_site(const struct invocation *invocation, const struct layout 
     if (!hosting_render(&output, layout->head, values, error))
         return false;
     for (size_t i = 0; layout->program && i < plan.program_count; i++) {
-        hosting_set(arena, values, "program", text_of(plan.programs[i].name));
-        hosting_set(arena, values, "largest_body", text_of(plan.programs[i].largest_body));
+        describe_program(invocation, &plan.programs[i], values);
         if (!hosting_render(&output, layout->program, values, error))
             return false;
     }
@@ -203,8 +213,6 @@ static bool run_htaccess(struct invocation *invocation, struct error *error)
         && print_site(invocation, &layout, &values, error);
 }
 
-static const struct command_option socket_options[] = {
-    OPTION_PREFIX, OPTION_NO_ADMIN, OPTION_SOCKETS, {0}};
 static const struct command_option script_options[] = {
     OPTION_PREFIX, OPTION_NO_ADMIN, OPTION_PROGRAMS, {0}};
 
@@ -212,7 +220,13 @@ const struct command hosting_nginx_command = {
     .name = "nginx",
     .summary = "Print locations to include in an nginx server block",
     .example = "keyshim hosting nginx --prefix /keys > /etc/nginx/snippets/keyshim.conf",
-    .options = socket_options,
+    .options =
+        (const struct command_option[]){
+            OPTION_PREFIX,
+            OPTION_NO_ADMIN,
+            OPTION_SOCKETS,
+            {"rate-limit", NULL, .help = "limit license calls; needs a line in the http block"},
+            {0}},
     .needs = NEEDS_CONFIG,
     .run = run_nginx,
 };
@@ -221,7 +235,7 @@ const struct command hosting_apache_command = {
     .name = "apache",
     .summary = "Print a part of a virtual host, for mod_proxy_fcgi",
     .example = "keyshim hosting apache --prefix /keys > /etc/apache2/keyshim.conf",
-    .options = socket_options,
+    .options = (const struct command_option[]){OPTION_PREFIX, OPTION_NO_ADMIN, OPTION_SOCKETS, {0}},
     .needs = NEEDS_CONFIG,
     .run = run_apache,
 };

@@ -141,6 +141,14 @@ def test_no_admin_leaves_the_site_its_own_admin_pages(keyshim, scratch):
         assert host.request("GET", "/admin/").ok().text == OWN_PAGE
 
 
+def test_a_flood_of_license_calls_is_limited_and_orders_are_not(keyshim, scratch):
+    with Host(keyshim, scratch / "web", "nginx", options=["--rate-limit"]) as host:
+        host.start()
+        statuses = [host.post("/api/v1/licenses/validate", b"{}").status for _ in range(110)]
+        assert (statuses[0], statuses[-1]) == (401, 429)
+        assert buy(host)
+
+
 def test_two_uses_of_one_address_are_refused(keyshim):
     keyshim.configure(shops="admin: {protocol: moonbase, secret: 0123456789abcdef0123}")
     result = keyshim.run("hosting", "nginx", code=1)

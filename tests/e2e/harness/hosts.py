@@ -11,7 +11,8 @@ SERVERS = ("nginx", "apache", "apache-fcgid", "apache-cgi", "htaccess")
 OWN_PAGE = "the vendor's own page"
 
 # Each has rules that would take keyshim's requests, and error pages that would hide its failures.
-NGINX_SITE = """server {{
+NGINX_SITE = """limit_req_zone $binary_remote_addr zone=keyshim_license:1m rate=1r/m;
+server {{
     listen 127.0.0.1:{port};
     client_max_body_size 1k;
     fastcgi_intercept_errors on;
