@@ -69,15 +69,12 @@ static int explain(const struct program *program, int argument_count, char **arg
 /* A CGI program that cannot start still owes its caller a 503. */
 static bool run(struct service *service, enum server_mode mode, struct error *error)
 {
-    bool started = start(service, &service->start_error);
-
-    if (mode == SERVER_CGI)
-        return server_run_cgi(handle, service, error);
-    if (!started)
+    if (!start(service, &service->start_error) && mode == SERVER_FASTCGI)
         return fail(error, ERROR_SYSTEM, "%s", service->start_error.message);
-    log_line("%s %s serves %s", service->program->name, KEYSHIM_VERSION,
-             service->snapshots.current->config.path);
-    return server_run_fastcgi(handle, service, service->program->threads, error);
+    if (mode == SERVER_FASTCGI)
+        log_line("%s %s serves %s", service->program->name, KEYSHIM_VERSION,
+                 service->snapshots.current->config.path);
+    return server_run(mode, handle, service, service->program->threads, error);
 }
 
 int service_main(const struct program *program, int argument_count, char **arguments)

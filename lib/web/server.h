@@ -1,8 +1,10 @@
-/* Serving requests as a FastCGI server or as a CGI program. Only server.c knows libfcgi. */
+/* Serving requests as a FastCGI server or as a CGI program. Only fastcgi.c knows libfcgi. */
 #ifndef KEYSHIM_WEB_SERVER_H
 #define KEYSHIM_WEB_SERVER_H
 
 #include "web/exchange.h"
+
+#define SERVER_LISTENER 0
 
 enum server_mode {
     SERVER_NONE,    /* No web server started this process. */
@@ -12,10 +14,15 @@ enum server_mode {
 
 enum server_mode server_detect_mode(void);
 
-/* Answers the one request in the environment. */
-bool server_run_cgi(web_handler *handler, void *context, struct error *error);
+/*
+ * As CGI, answers the one request. As FastCGI, answers on `threads` threads until SIGTERM or
+ * SIGINT, and then finishes the requests in hand.
+ */
+bool server_run(enum server_mode mode, web_handler *handler, void *context, unsigned threads,
+                struct error *error);
 
-/* Answers on `threads` threads until SIGTERM or SIGINT, and then finishes the requests in hand. */
-bool server_run_fastcgi(web_handler *handler, void *context, unsigned threads, struct error *error);
+/* Its two halves. */
+bool cgi_run(web_handler *handler, void *context, struct error *error);
+bool fastcgi_run(web_handler *handler, void *context, unsigned threads, struct error *error);
 
 #endif

@@ -131,15 +131,16 @@ def test_client_that_vanishes_gets_its_keys_on_the_retry(keyshim, site):
     assert keyshim.available() == 1
 
 
-def test_sigterm_finishes_a_request_that_is_still_arriving(keyshim, site):
+@pytest.mark.parametrize("cut", [0, -30])
+def test_sigterm_finishes_a_request_that_is_still_arriving(site, cut):
     request = fastcgi_request(json.dumps(moonbase_order()).encode())
     server = site.fulfill.start()
     with connect(site.fulfill) as connection:
-        connection.sendall(request[:-30])
+        connection.sendall(request[:cut])
         buy(site)  # Connections are accepted in order, so the first is in hand.
         server.terminate()
         wait_for(lambda: "Threads:\t2\n" in open(f"/proc/{server.pid}/status").read())
-        connection.sendall(request[-30:])
+        connection.sendall(request[cut:])
         assert b"Status: 200" in connection.recv(4096)
     assert server.wait(30) == 0
 
