@@ -193,6 +193,12 @@ def test_paypro_refuses_characters_moved_between_signed_fields(cgi, moved):
         assert reply.status == 401 and "must be" in reply.text
 
 
+def test_paypro_line_cannot_be_replayed_for_another_product(cgi):
+    fields = other.paypro_fields()
+    post_form(cgi, "/paypro", fields).ok()
+    assert post_form(cgi, "/paypro", {**fields, "ORDER_ITEM_SKU": "lite"}).status == 409
+
+
 def test_paypro_single_line_makes_a_signature_good_for_one_line(keyshim, cgi):
     other.configure(keyshim, shops=f"one: {{protocol: paypro, secret: {SECRET}, single_line: yes}}")
     fields = other.paypro_fields()
