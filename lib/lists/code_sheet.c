@@ -34,7 +34,7 @@ static bool names_codes(const struct sheet *sheet, size_t at, size_t column, str
         && (heading_of_keys(cell) == KEY_HEADING_PLAIN || !cell_has_any(row_cell(row, 0), DIGITS));
 }
 
-/* "Codes" alone may be the title above a wider header. */
+/* "Our codes" may be the title above a wider header. */
 const struct row *code_sheet_find_header(const struct sheet *sheet, struct text name)
 {
     const struct row *header = NULL;
@@ -45,7 +45,9 @@ const struct row *code_sheet_find_header(const struct sheet *sheet, struct text 
     for (size_t at = 0; at < sheet->count && at < SHEET_TOP_ROWS; at++) {
         const struct row *row = &sheet->rows[at];
 
-        if (header && (count_filled(header) > 1 || count_filled(row) == 1))
+        if (header
+            && (count_filled(row) <= count_filled(header)
+                || (count_filled(header) > 1 && row->count <= header->count)))
             continue;
         for (size_t column = 0; column < row->count; column++)
             if (names_codes(sheet, at, column, name))
@@ -81,23 +83,31 @@ static bool splits_throughout(const struct sheet *top)
     return true;
 }
 
+static bool has_cells_side_by_side(const struct sheet *top)
+{
+    for (size_t at = 0; at < top->count; at++)
+        if (count_filled(&top->rows[at]) > 1)
+            return true;
+    return false;
+}
+
 static bool is_table(struct arena *arena, const struct delimited *file,
                      const struct code_list_options *options, struct remarks *notes)
 {
-    if (!file->separator)
-        return false;
     if (file->declared || options->column.length > 0 || is_named_csv(options))
         return true;
+    if (!file->separator)
+        return false;
 
     struct sheet top = delimited_peek(arena, file);
     const struct row *header = code_sheet_find_header(&top, NO_TEXT);
+    if (file->separator == '\t') /* A tab beside a lone code is a stray space. */
+        return has_cells_side_by_side(&top);
     if (header)
         return header->width > 1;
-    if (file->separator == '\t' || top.columns == 1)
-        return splits_throughout(&top) || file->separator == '\t';
     if (!splits_throughout(&top))
         return false;
-    if (!is_named(options, TEXT(".txt")))
+    if (top.columns == 1 || !is_named(options, TEXT(".txt")))
         return true;
     remarks_add(arena, notes,
                 "each line is taken whole, with its \"%c\"; pass --column N if this is a table",
@@ -112,14 +122,14 @@ static bool is_quoted_as_csv(const struct sheet *lines, const struct sheet *cell
     size_t quoted = 0;
     size_t needlessly = 0;
 
-    if (cells->columns > 1)
+    if (has_cells_side_by_side(cells))
         return false;
-    if (is_named_csv(options) || cells->count != lines->count)
+    if (cells->count != lines->count)
         return true;
     for (size_t i = 0; i < lines->count; i++) {
         if (text_starts_with(text_trim(lines->rows[i].cells[0]), TEXT("\""))) {
             quoted++;
-            needlessly += !cell_has_any(cells->rows[i].cells[0], ",;\"");
+            needlessly += !cell_has_any(row_cell(&cells->rows[i], cells->columns - 1), ",;\"");
         }
     }
 
@@ -140,7 +150,7 @@ static bool read_one_column(struct delimited *file, const struct code_list_optio
 
     file->separator = '\t';
     if (!delimited_read_cells(file, &cells, error))
-        return error->kind == ERROR_MALFORMED && !is_named_csv(options);
+        return error->kind == ERROR_MALFORMED;
     if (is_quoted_as_csv(sheet, &cells, options))
         *sheet = cells;
     return true;
@@ -153,7 +163,7 @@ bool code_sheet_read(struct text bytes, const struct code_list_options *options,
 
     if (xlsx_is_workbook(bytes))
         return xlsx_read(bytes, options->sheet, sheet, error);
-    if (!delimited_open(sheet->arena, bytes, &file, error))
+    if (!delimited_open(sheet->arena, bytes, &file, notes, error))
         return false;
     if (options->whole_lines)
         return delimited_read_lines(&file, sheet, error);
@@ -184,7 +194,8 @@ static size_t lone_column(const struct sheet *sheet)
     for (size_t at = 0; last > 0 && at < sheet->count; at++) {
         const struct row *row = &sheet->rows[at];
         for (size_t i = 0; i < last; i++)
-            if (row_cell(row, i).length > 0 && (at > 0 || row->count > last))
+            if (row_cell(row, i).length > 0
+                && (at > 0 || row->count > last || !cell_has_any(row_cell(row, i), " ")))
                 return NO_COLUMN;
     }
     return last;

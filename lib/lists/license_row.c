@@ -136,7 +136,7 @@ static bool read_seats(struct license_row *row, struct error *error)
 
     if (text_ends_with(cell, TEXT(".0"))) /* A column with gaps, as data tools write it. */
         cell.length -= 2;
-    if (cell.length == 0)
+    if (cell.length == 0 || heading_rank(cell, "na nan null"))
         return true;
     if (!heading_rank(cell, "unlimited") && (!text_to_number(cell, &seats) || seats > UINT32_MAX))
         return fail_cell(row, COLUMN_SEATS, "is no whole number; 0 means no limit", error);

@@ -38,7 +38,7 @@ static bool read_sheet(struct reading *reading, struct text bytes, struct error 
                     LICENSE_TABLE_LARGEST_FILE >> 20);
     if (xlsx_is_workbook(bytes))
         return xlsx_read(bytes, reading->options->sheet, &reading->sheet, error);
-    if (!delimited_open(reading->arena, bytes, &file, error))
+    if (!delimited_open(reading->arena, bytes, &file, &reading->table->notes, error))
         return false;
     reading->json = json_sheet_recognize(file.text);
     return reading->json ? json_sheet_read(file.text, &reading->sheet, error)
@@ -59,7 +59,8 @@ static bool find_rows(struct reading *reading, struct error *error)
     if (reading->header ? !margins_skip_header(keys, reading->header, notes, error)
                         : !margins_trim_top(keys, notes, error))
         return false;
-    if (!reading->json && sheet->rows[sheet->count - 1].count == 1)
+    size_t products = reading->columns.places[COLUMN_PRODUCT];
+    if (!reading->json && row_cell(&sheet->rows[sheet->count - 1], products).length == 0)
         margins_trim_bottom(keys, notes);
     return true;
 }

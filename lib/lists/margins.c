@@ -10,7 +10,7 @@ enum {
     DEEPEST_MARGIN = 10,
 };
 
-/* What codes from the middle of the column have in common. */
+/* What a sample of the codes has in common. */
 struct shape {
     size_t count;
     size_t length; /* 0 if they differ. */
@@ -19,11 +19,8 @@ struct shape {
     bool capitals;
 };
 
-static struct shape shape_of(const struct column *column)
+static struct shape shape_between(const struct column *column, size_t from, size_t end)
 {
-    size_t rows = column->end - column->first;
-    size_t from = column->first + (rows / 2 < DEEPEST_MARGIN ? rows / 2 : DEEPEST_MARGIN);
-    size_t end = column->end - (rows > 2 * DEEPEST_MARGIN ? DEEPEST_MARGIN : rows > 3);
     struct shape shape = {.spaceless = true, .with_digits = true, .capitals = true};
 
     for (size_t i = from; i < end && shape.count < SAMPLED_CODES; i++) {
@@ -38,9 +35,24 @@ static struct shape shape_of(const struct column *column)
     return shape;
 }
 
+/* Away from the rows at the top, and from a last row that may be a footer. */
+static struct shape shape_of(const struct column *column)
+{
+    size_t rows = column->end - column->first;
+    size_t from = column->first + (rows / 2 < DEEPEST_MARGIN ? rows / 2 : DEEPEST_MARGIN);
+
+    if (rows / 2 > DEEPEST_MARGIN)
+        return shape_between(column, from, column->end - DEEPEST_MARGIN);
+
+    bool may_have_footer = rows > 4
+        || (rows == 4
+            && cell_has_any(row_cell(&column->sheet->rows[column->end - 1], column->index), " "));
+    return shape_between(column, from, column->end - may_have_footer);
+}
+
 static bool is_odd(const struct shape *shape, struct text cell)
 {
-    if (shape->count == 0 || cell_has_any(cell, "\n"))
+    if (shape->count == 0 || cell_has_any(cell, "\n") || cell_key_fault(cell))
         return false;
     return (shape->spaceless && cell_has_any(cell, " "))
         || (shape->with_digits && !cell_has_any(cell, DIGITS)
@@ -50,6 +62,13 @@ static bool is_odd(const struct shape *shape, struct text cell)
             && cell_has_any(cell, SMALL_LETTERS));
 }
 
+/* A line of dashes, or of any other one sign. */
+static bool is_rule(struct text cell)
+{
+    return cell.length > 2 && ispunct((unsigned char)cell.data[0])
+        && text_equal(text_head(cell, cell.length - 1), text_after(cell, 1));
+}
+
 /* For an odd cell. `set_apart` is whether a blank row lies between it and the codes. */
 static bool is_evidently_prose(const struct shape *shape, struct text cell, bool set_apart)
 {
@@ -57,7 +76,7 @@ static bool is_evidently_prose(const struct shape *shape, struct text cell, bool
 
     if (!shape->with_digits && !shape->capitals && (shape->length == 0 || shape->count < 2))
         return false;
-    return set_apart || (capitalized && shape->capitals) || cell.data[0] == '#'
+    return set_apart || (capitalized && shape->capitals) || cell.data[0] == '#' || is_rule(cell)
         || text_ends_with(cell, TEXT(":")) || heading_of_keys(cell) != KEY_HEADING_NONE
         || (heading_mentions_keys(cell) && (capitalized || shape->length > 0));
 }
@@ -121,7 +140,8 @@ bool margins_trim_top(struct column *column, struct remarks *notes, struct error
 void margins_trim_bottom(struct column *column, struct remarks *notes)
 {
     const struct sheet *sheet = column->sheet;
-    struct shape shape = shape_of(column);
+    struct shape shape =
+        shape_between(column, column->first, (column->first + column->end + 1) / 2);
 
     for (; column->end > column->first + 1; column->end--) {
         const struct row *row = &sheet->rows[column->end - 1];
@@ -161,6 +181,10 @@ bool margins_skip_header(struct column *column, const struct row *header, struct
                         "--skip with the number of rows above the first code, or delete the header",
                         row->number, header->number);
         margins_note_skipped(column->sheet->arena, notes, row, "a title");
+    }
+    if (column->first < column->end && is_rule(row_cell(header + 1, column->index))) {
+        margins_note_skipped(column->sheet->arena, notes, header + 1, "a rule under the header");
+        column->first++;
     }
     return true;
 }

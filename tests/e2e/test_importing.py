@@ -41,6 +41,7 @@ SAVED = {
     "windows": SALES.replace("\n", "\r\n").encode("cp1252"),
     "tabs": "\n".join(map("\t".join, csv.reader(io.StringIO(SALES)))).encode("utf-16"),
     "margins": "Sold keys, all years\n\n" + SALES + ",,,\n\nExported on Monday\n",
+    "total": SALES + "Total: 2,,,,,,,\n",
     "workbook": sales_workbook(),
     "mac workbook": sales_workbook(epoch=CALENDAR_MAC_1904),
     "json lines": "\n".join(map(json.dumps, csv.DictReader(io.StringIO(SALES)))),
