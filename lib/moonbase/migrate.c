@@ -163,7 +163,8 @@ static bool move_pending(struct run *run, struct migrant *migrant, struct error 
     const struct catalog_entry *product;
 
     if (outcome == MOVE_NO_EMAIL)
-        return conclude(run, migrant, outcome, "Moonbase needs the buyer's e-mail address");
+        return conclude(run, migrant, outcome,
+                        "Moonbase needs the buyer's e-mail address; add it with `keyshim change`");
     if (outcome != MOVE_READY)
         return conclude(run, migrant, outcome, NULL);
     if (!catalog_find(&run->catalog, migrant->license.product, &product, error))

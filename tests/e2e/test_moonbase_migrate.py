@@ -126,6 +126,8 @@ def test_every_license_that_stays_is_accounted_for(keyshim, account):
     assert (listed["id"], listed["outcome"]) == (nameless, "noEmail")
     assert_moved_once(keyshim, account, [moved])
     assert f"license {nameless} (lite): not moved" in keyshim.run("moonbase", "migrate").stdout
+    keyshim.run("change", nameless, "--email", "found@example.com")
+    assert migrate(keyshim)[0]["imported"] == 1
 
 
 def test_moonbases_own_sales_stay_out_after_its_shop_is_removed(keyshim, account):
