@@ -8,7 +8,8 @@
 struct program {
     const char *name;
     unsigned threads;
-    bool signs; /* Only then is the signing key read. */
+    bool rarely_waits; /* Then one thread a core is on duty: see web/shift.h. */
+    bool signs;        /* Only then is the signing key read. */
 
     /* Reads the program's own part of the configuration into `settings_size` zeroed bytes. */
     size_t settings_size;

@@ -4,15 +4,16 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
+#include <poll.h>
 #include <pthread.h>
 #include <signal.h>
-#include <stdatomic.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/log.h"
 #include "web/server.h"
+#include "web/shift.h"
 
 #define WAKE_SIGNAL SIGUSR2
 
@@ -21,13 +22,14 @@ enum {
     STACK_SIZE = 512 * 1024, /* Jansson recurses to a depth of 2048. */
     MALLOC_ARENAS = 2,       /* Each reserves 64 MiB, which counts against `ulimit -v`. */
     ACCEPT_RETRY_MICROSECONDS = 100000,
+    RELIEF_NANOSECONDS = 50 * 1000 * 1000,
     LONGEST_STOP_SECONDS = 60,
 };
 
 struct workforce {
     web_handler *handler;
     void *context;
-    atomic_bool stopping;
+    struct shift shift;
     pthread_t threads[MOST_THREADS];
     unsigned count;
 };
@@ -83,12 +85,12 @@ static void *work(void *context)
     struct workforce *workforce = context;
     struct arena arena = {0};
 
-    while (!atomic_load(&workforce->stopping)) {
+    while (shift_enter(&workforce->shift)) {
         int descriptor = accept4(SERVER_LISTENER, NULL, NULL, SOCK_CLOEXEC);
 
         if (descriptor >= 0) {
             answer(workforce, descriptor, &arena);
-        } else if (errno != EINTR && !atomic_load(&workforce->stopping)) {
+        } else if (errno != EINTR && errno != ENOTSOCK) { /* See stop(). */
             log_line("cannot accept a connection: %s", strerror(errno));
             usleep(ACCEPT_RETRY_MICROSECONDS);
         }
@@ -110,7 +112,7 @@ static void do_nothing(int signal_number)
 static void stop(struct workforce *workforce, int not_a_socket)
 {
     alarm(LONGEST_STOP_SECONDS); /* A silent connection must not keep the process for ever. */
-    atomic_store(&workforce->stopping, true);
+    shift_end(&workforce->shift);
     dup2(not_a_socket, SERVER_LISTENER);
     for (unsigned i = 0; i < workforce->count; i++)
         pthread_kill(workforce->threads[i], WAKE_SIGNAL);
@@ -133,17 +135,29 @@ static void start(struct workforce *workforce, unsigned threads)
     pthread_attr_destroy(&attributes);
 }
 
-static void wait_for_stop_signal(const sigset_t *signals)
+static void wait_for_stop_signal(struct shift *shift, const sigset_t *signals)
 {
-    int received = SIGHUP;
+    const struct timespec interval = {.tv_nsec = RELIEF_NANOSECONDS};
+    struct pollfd listener = {.fd = SERVER_LISTENER, .events = POLLIN};
+    int received;
 
-    while (received == SIGHUP) /* A changed configuration is noticed without it. */
-        sigwait(signals, &received);
+    do {
+        shift_relieve(shift, poll(&listener, 1, 0) > 0);
+        received = sigtimedwait(signals, NULL, &interval);
+    } while (received < 0 || received == SIGHUP); /* A changed configuration needs no signal. */
 }
 
-bool fastcgi_run(web_handler *handler, void *context, unsigned threads, struct error *error)
+static unsigned threads_on_duty(struct crew crew)
 {
-    struct workforce workforce = {.handler = handler, .context = context};
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+
+    return crew.rarely_waits && cores > 0 ? (unsigned)cores : crew.threads;
+}
+
+bool fastcgi_run(web_handler *handler, void *context, struct crew crew, struct error *error)
+{
+    struct workforce workforce = {
+        .handler = handler, .context = context, .shift = SHIFT_OF(threads_on_duty(crew))};
     struct sigaction wake = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
     sigset_t signals;
 
@@ -159,9 +173,9 @@ bool fastcgi_run(web_handler *handler, void *context, unsigned threads, struct e
     int not_a_socket = FCGX_Init() == 0 ? open("/dev/null", O_RDONLY | O_CLOEXEC) : -1;
     if (not_a_socket < 0)
         return fail_errno(error, "cannot start");
-    start(&workforce, threads);
+    start(&workforce, crew.threads);
     if (workforce.count > 0)
-        wait_for_stop_signal(&signals);
+        wait_for_stop_signal(&workforce.shift, &signals);
     stop(&workforce, not_a_socket);
     close(not_a_socket);
     return workforce.count > 0 || fail(error, ERROR_SYSTEM, "cannot start a thread");
