@@ -76,6 +76,21 @@ def test_codes_sold_since_the_backup_are_reconciled_by_import(keyshim, scratch):
     keyshim.run("check", "--store")
 
 
+def test_export_of_the_old_store_brings_back_its_replies(keyshim, scratch):
+    keyshim.stock(6)
+    keyshim.run("pool", "take", "pack", "--count", 1)
+    keyshim.run("backup", scratch / "backup")
+    order = moonbase_order(line("pack", 2), line("studio"))
+    reply = moonbase(Cgi(keyshim), order).ok()
+    keyshim.run("pool", "take", "pack", "--count", 2)
+    exported = keyshim.run("export", "--format", "jsonl").stdout
+    restore(keyshim, scratch / "backup")
+    keyshim.run("import", keyshim.write("old.jsonl", exported))
+    assert moonbase(Cgi(keyshim), order).ok().body == reply.body
+    assert keyshim.available() == 1
+    keyshim.run("check", "--store")
+
+
 def test_backup_is_private_and_keeps_a_plain_configuration_as_it_is(keyshim, scratch):
     (keyshim.directory / "texts").mkdir()
     keyshim.write("texts/letter.txt", "{{key}}", 0o644)
