@@ -61,6 +61,7 @@ $(BUILD)/unit/test_starvation: LDFLAGS += -Wl,--wrap=malloc
 lint:
 	@tests/install-packages.sh build test lint
 	@clang-format --dry-run --Werror $(C_FILES)
+	tests/check-includes.sh
 	flake8 tests docs
 	MYPYPATH=tests/e2e mypy --cache-dir $(BUILD)/mypy --follow-imports=silent --ignore-missing-imports \
 		--disallow-untyped-defs tests/bench docs/examples

@@ -1,0 +1,30 @@
+#!/bin/sh
+# Includes point only down the table in docs/internals.md, and each library has one home.
+set -eu
+cd "$(dirname "$0")/.."
+status=0
+
+forbid() {
+    pattern=$1
+    shift
+    if grep -rnE "^#include [\"<]($pattern)" "$@"; then
+        status=1
+    fi
+}
+
+above='command\.h|service\.h'
+for layer in shops moonbase lists web core keys store config base verify; do
+    forbid "$above" "lib/$layer"
+    above="$above|$layer/"
+done
+
+forbid 'web/' lib/lists
+forbid 'lmdb\.h|store/(internal|record|index|schema)\.h' cgi cli lib --exclude-dir=store
+forbid 'fcgi' cgi cli lib --exclude=fastcgi.c
+forbid 'yaml\.h' cgi cli lib --exclude=node.c
+forbid 'expat\.h' cgi cli lib --exclude=xml.c
+forbid 'openssl/' cgi cli lib --exclude=digest.c
+forbid 'curl/' cgi lib --exclude-dir=moonbase
+
+[ $status = 0 ] || echo "These includes point the wrong way: see docs/internals.md." >&2
+exit $status
