@@ -1,7 +1,11 @@
 """Uploading codes and downloading keys in the console."""
+from functools import partial
+from types import SimpleNamespace
+
 import pytest
 
-from harness.console import Console, open_console
+from harness.console import Console, open_console, set_password
+from harness.hosts import Host
 from harness.servers import Cgi
 from harness.shops import buy
 
@@ -75,3 +79,14 @@ def test_a_key_list_is_generated_once_and_downloaded_at_will(keyshim, console):
     assert len(set(keys)) == 30 and [row.split(",")[0] for row in rows] == keys
     assert keyshim.license(keys[-1])["history"][0]["by"] == "admin"
     assert console.do("lists", product="studio", count="100001").status == 422
+
+
+@pytest.mark.parametrize("server, base", [
+    ("apache-fcgid", "/keys/admin"), ("htaccess", "/cgi-bin/admin.fcgi/admin")])
+def test_an_upload_works_under_apache(keyshim, scratch, server, base):
+    set_password(keyshim)
+    with Host(keyshim, scratch / "web", server, "/keys") as host:
+        site = SimpleNamespace(request=partial(host.request, prefixed=False))
+        console = Console(site, base).log_in()
+        page = upload(console, b"".join(b"CODE-%012d\n" % n for n in range(10000)))
+        assert "Added 10,000 codes" in console.submit(page, "preview").text
