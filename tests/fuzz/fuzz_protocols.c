@@ -1,0 +1,199 @@
+/* Every route of every protocol, without a store. */
+#include "base/charset.h"
+#include "base/json_reader.h"
+#include "base/xml.h"
+#include "core/wrap.h"
+#include "fuzz.h"
+#include "shops/field_names.h"
+#include "shops/protocol.h"
+
+enum {
+    MOST_UNITS = 20 /* Of a line. More would only cost time. */
+};
+
+/* A protocol without a shop in site/keyshim.yaml would go untested. */
+static void require_every_protocol(struct arena *arena, const struct shops *shops)
+{
+    for (struct text names = protocol_names(arena); names.length > 0;) {
+        struct text name = text_trim(text_split(&names, ','));
+        bool found = false;
+
+        for (size_t i = 0; i < shops->count; i++)
+            found = found || text_is(name, shops->items[i].protocol->name);
+        REQUIRE(found);
+    }
+}
+
+static const struct shop *choose_shop(struct trial *trial)
+{
+    static struct shops shops;
+
+    if (shops.count == 0) {
+        if (!shops_load(fuzz_config(), &shops, trial->error))
+            fuzz_abort(trial->error->message, __FILE__, __LINE__);
+        require_every_protocol(trial->arena, &shops);
+    }
+    return &shops.items[fuzz_choice(trial, (unsigned)shops.count)];
+}
+
+static void require_well_formed(struct trial *trial, const struct reply *reply)
+{
+    struct text head = reply_head(reply);
+    struct text body = buffer_text(&reply->body);
+    json_t *root;
+
+    REQUIRE(reply->status >= 200);
+    if (text_contains(head, TEXT("xml")))
+        REQUIRE(xml_read(trial->arena, body, &(struct xml_handler){0}, trial->error));
+    if (text_contains(head, TEXT(TYPE_JSON)))
+        REQUIRE(json_read(trial->arena, body, &root, trial->error));
+    if (text_contains(head, TEXT("charset=utf-8")))
+        REQUIRE(utf8_is_valid(body));
+}
+
+static bool deliver_line(struct trial *trial, const struct order *order,
+                         struct delivered_line *delivered)
+{
+    const struct order_line *line = delivered->line;
+    struct license license = {.product = line->product, .buyer = order->buyer};
+    struct grant grant = {
+        .key = TEXT("AB-12"), .reference = order->reference, .expires_at = TIME_NEVER};
+
+    REQUIRE(line->quantity >= 1);
+    REQUIRE(line->expires_at == TIME_NEVER
+            || (line->expires_at >= EXPIRY_UNSET && line->expires_at <= TIME_LATEST));
+    if (!config_need_product(fuzz_config(), line->product, &delivered->product, trial->error))
+        return false;
+    if (line->quantity > MOST_UNITS)
+        return fail(trial->error, ERROR_UNAVAILABLE, "out of stock");
+    wrap_key(trial->arena, delivered->product, &license, &order->fields, &grant);
+    delivered->licenses.count = order->one_license ? 1 : line->quantity;
+    delivered->parcels = ARENA_NEW(trial->arena, struct parcel, line->quantity);
+    for (size_t i = 0; i < line->quantity; i++)
+        delivered->parcels[i] = grant_parcel(&grant);
+    return true;
+}
+
+static bool serve_order(struct trial *trial, struct call *call)
+{
+    const struct shop *shop = call->shop;
+    struct order order = {.shop = text_of(shop->id), .one_license = shop->one_license};
+
+    if (!shop->protocol->read_order(call, &order, trial->error)
+        || !order_check(trial->arena, &order, trial->error))
+        return false;
+    for (size_t i = 0; i < order.fields.count; i++)
+        REQUIRE(utf8_is_valid(order.fields.items[i].value));
+    REQUIRE(utf8_is_valid(order.buyer.name) && !text_has_control(order.buyer.name));
+
+    struct delivered_line *lines = ARENA_NEW(trial->arena, struct delivered_line, order.line_count);
+    for (size_t i = 0; i < order.line_count; i++) {
+        lines[i].line = &order.lines[i];
+        if (!deliver_line(trial, &order, &lines[i]))
+            return false;
+    }
+    return shop->protocol->write_delivery(
+        call, &(struct delivery){.lines = lines, .line_count = order.line_count}, trial->error);
+}
+
+static bool serve_reports(struct trial *trial, struct call *call)
+{
+    const struct protocol *protocol = call->shop->protocol;
+    struct reports reports = {.receipts = {.arena = trial->arena}};
+
+    if (!(call->route == ROUTE_REVOKE ? protocol->read_revocation
+                                      : protocol->read_events)(call, &reports, trial->error))
+        return false;
+    for (size_t i = 0; i < reports.count; i++) {
+        const struct event *event = &reports.items[i].event;
+
+        if (!shop_events_check(&reports.items[i], trial->error))
+            return false;
+        REQUIRE(event->type.length > 0 && utf8_is_valid(event->type));
+        REQUIRE(utf8_is_valid(event->reference) && utf8_is_valid(event->detail));
+    }
+    reply_start(call->reply, 200, TEXT(TYPE_TEXT));
+    if (protocol->write_acknowledgement)
+        protocol->write_acknowledgement(call, &reports);
+    return true;
+}
+
+/* No fuzzer finds a signature, so a wrong one does not stop the call here. */
+static bool pass_signature(struct trial *trial, struct call *call)
+{
+    const struct shop *shop = call->shop;
+    const struct protocol *protocol = shop->protocol;
+    bool authentic = call->route == ROUTE_EVENTS && protocol->check_events_signature
+        ? protocol->check_events_signature(call, &shop->events_secret, trial->error)
+        : !shop->signs || protocol->check_signature(call, &shop->secret, trial->error);
+
+    return fuzz_accepted(trial, authentic) || trial->error->kind == ERROR_NOT_AUTHENTIC;
+}
+
+static char *variable(struct arena *arena, const char *name, struct text value)
+{
+    struct buffer line = {.arena = arena};
+
+    buffer_format(&line, "%s=%.*s", name, TEXT_ARG(value));
+    return line.data;
+}
+
+static void call_gets_a_well_formed_reply(struct trial *trial)
+{
+    struct reply reply = reply_empty(trial->arena);
+    struct request request = {0};
+    struct call call = {
+        .shop = choose_shop(trial), .arena = trial->arena, .request = &request, .reply = &reply};
+
+    call.route = fuzz_choice(trial, ROUTE_COUNT);
+    request.method = fuzz_choice(trial, 2) == 0 ? HTTP_POST : HTTP_GET;
+
+    struct text signature = fuzz_piece(trial);
+    char *variables[] = {variable(trial->arena, "HTTP_X_SIGNATURE", signature),
+                         variable(trial->arena, "HTTP_X_FS_SIGNATURE", signature), NULL};
+    unsigned methods = call.route == ROUTE_ORDER ? call.shop->protocol->methods : HTTP_POST;
+    request.variables = variables;
+    *(request.method == HTTP_POST ? &request.body : &request.query) = trial->input;
+    if (!call.shop->paths[call.route] || !(methods & request.method)
+        || !pass_signature(trial, &call))
+        return;
+    if (!(call.route == ROUTE_ORDER ? serve_order : serve_reports)(trial, &call)) {
+        if (call.shop->protocol->write_failure)
+            call.shop->protocol->write_failure(&call, trial->error);
+        else
+            reply_fail(&reply, trial->error);
+        fuzz_accepted(trial, false);
+    }
+    require_well_formed(trial, &reply);
+}
+
+static void field_names_fit_a_log_line(struct trial *trial)
+{
+    char *variables[] = {NULL};
+    struct request request = {.method = HTTP_POST, .variables = variables};
+    struct buffer note = {.arena = trial->arena};
+
+    request.query = fuzz_piece(trial);
+    request.body = trial->input;
+    field_names_note(&request, &note);
+    REQUIRE(utf8_is_valid(buffer_text(&note)) && !text_has_control(buffer_text(&note)));
+    REQUIRE(!text_contains(buffer_text(&note), TEXT("@")));
+}
+
+/* What `keyshim send` reads from a server. */
+static void reply_is_judged(struct trial *trial)
+{
+    const struct shop *shop = choose_shop(trial);
+    struct incoming reply = {.status = 200, .type = fuzz_piece(trial)};
+
+    reply.body = trial->input;
+    if (shop->protocol->check_reply)
+        fuzz_accepted(trial, shop->protocol->check_reply(shop, trial->arena, &reply, trial->error));
+}
+
+const struct target fuzz_targets[] = {
+    {'c', call_gets_a_well_formed_reply},
+    {'n', field_names_fit_a_log_line},
+    {'r', reply_is_judged},
+    {0},
+};
