@@ -13,13 +13,12 @@ void fuzz_abort(const char *property, const char *file, int line)
     abort();
 }
 
-bool fuzz_accepted(struct trial *trial, bool done)
+void fuzz_refused(struct trial *trial)
 {
-    REQUIRE(done || trial->error->message[0] != '\0');
-    if (!done && getenv("FUZZ_REFUSALS"))
+    REQUIRE(trial->error->message[0] != '\0');
+    if (getenv("FUZZ_REFUSALS"))
         fprintf(stderr, "refused: %s\n", trial->error->message);
     trial->error->message[0] = '\0';
-    return done;
 }
 
 struct text fuzz_piece(struct trial *trial)
@@ -60,7 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     REQUIRE(sodium_init() >= 0);
     for (const struct target *target = fuzz_targets; size > 0 && target->letter; target++)
-        if (data[0] == target->letter)
+        if (data[0] == (uint8_t)target->letter)
             target->run(&(struct trial){&arena, &error, text_from(data + 1, size - 1)});
     REQUIRE(!arena.exhausted);
     arena_free(&arena);

@@ -26,8 +26,15 @@ extern const struct target fuzz_targets[];
 #define REQUIRE(property) ((property) ? (void)0 : fuzz_abort(#property, __FILE__, __LINE__))
 _Noreturn void fuzz_abort(const char *property, const char *file, int line);
 
-/* Returns `done`. A refusal must have left a message. */
-bool fuzz_accepted(struct trial *trial, bool done);
+/* Requires that a refusal left a message. With FUZZ_REFUSALS in the environment, prints it. */
+void fuzz_refused(struct trial *trial);
+
+static inline bool fuzz_accepted(struct trial *trial, bool done)
+{
+    if (!done)
+        fuzz_refused(trial);
+    return done;
+}
 
 /* The input up to the next `|`, in a block of its own so that ASan sees a read past its end. */
 struct text fuzz_piece(struct trial *trial);

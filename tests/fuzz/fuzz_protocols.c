@@ -162,7 +162,7 @@ static void call_gets_a_well_formed_reply(struct trial *trial)
             call.shop->protocol->write_failure(&call, trial->error);
         else
             reply_fail(&reply, trial->error);
-        fuzz_accepted(trial, false);
+        fuzz_refused(trial);
     }
     require_well_formed(trial, &reply);
 }

@@ -1,8 +1,9 @@
-/* What a request holds before any protocol reads it. */
+/* What a request holds before any protocol reads it, and the links in an API's replies. */
 #include <string.h>
 
 #include "base/buffer.h"
 #include "fuzz.h"
+#include "moonbase/address.h"
 #include "web/cookie.h"
 #include "web/form.h"
 #include "web/guard.h"
@@ -159,6 +160,21 @@ static void header_cannot_begin_another(struct trial *trial)
     REQUIRE(!text_has_control(text_head(headers, headers.length - 2)));
 }
 
+/* Only URLs are parsed: nothing is called. */
+static void link_stays_on_its_origin(struct trial *trial)
+{
+    struct arena *arena = trial->arena;
+    const char *configured = text_to_string(arena, fuzz_piece(trial));
+    const char *link = text_to_string(arena, trial->input);
+    const char *origin;
+    const char *url;
+
+    if (fuzz_accepted(trial,
+                      address_origin(arena, configured, &origin, trial->error)
+                          && address_resolve(arena, origin, link, &url, trial->error)))
+        REQUIRE(text_starts_with(text_of(url), text_format(arena, "%s/", origin)));
+}
+
 const struct target fuzz_targets[] = {
     {'f', form_survives_encoding},
     {'m', multipart_borrows_from_its_body},
@@ -167,5 +183,6 @@ const struct target fuzz_targets[] = {
     {'n', networks_nest},
     {'r', request_stays_within_its_limit},
     {'h', header_cannot_begin_another},
+    {'l', link_stays_on_its_origin},
     {0},
 };
