@@ -9,6 +9,7 @@ from urllib.parse import quote
 import pytest
 
 from harness.app import App
+from harness.console import open_console
 from harness.hosts import OWN_PAGE, SERVERS, Host
 from harness.installation import BUILD, SHAREIT_LOGIN, Installation
 from harness.shops import (as_bytes, basic, buy, fastspring, moonbase, moonbase_order,
@@ -76,15 +77,17 @@ def test_an_old_url_keeps_its_place_and_its_password(host, path):
     assert refusal.headers["WWW-Authenticate"].startswith("Basic")
 
 
-def test_health_and_the_console_are_served_below_the_prefix(host):
+def test_health_is_served_below_the_prefix(host):
     assert host.request("GET", "/healthz").ok().text != OWN_PAGE
-    for path in ("/admin", "/admin/", "/admin/licenses"):
-        assert host.request("GET", path).headers["Cache-Control"] == "no-store"
 
 
-def test_a_large_upload_reaches_the_console(host):
-    reply = host.post("/admin/", b"x" * (2 * 2**20), {"Content-Type": "text/plain"})
-    assert reply.headers["Cache-Control"] == "no-store"
+def test_the_console_stays_below_the_prefix_and_takes_a_large_upload(host):
+    console = open_console(host, base=f"{host.prefix}/admin")
+    assert console.get(console.base).text == console.get().text
+    codes = "".join(f"CODE-{number}{' ' * 1000}\n" for number in range(2000))
+    preview = console.do("pools", product="pack", file=("codes.txt", codes.encode()))
+    console.submit(preview, "preview")
+    assert host.installation.available() == 2000
 
 
 @pytest.mark.parametrize("path", [
@@ -107,7 +110,7 @@ def test_all_programs_work_in_512_mb_of_address_space(keyshim, scratch, server):
         with ThreadPoolExecutor(4) as pool:
             verdicts = list(pool.map(lambda _: app.verdict(*buy(host)), range(8)))
         assert verdicts == ["valid"] * 8
-        assert host.request("GET", "/admin/").headers["Cache-Control"] == "no-store"
+        assert open_console(host).is_logged_in()
 
 
 @pytest.mark.parametrize("server", ["apache-fcgid", "apache-cgi", "htaccess"])

@@ -48,6 +48,7 @@ def test_units_pass_systemds_own_checks(units):
 def test_units_are_unprivileged_and_hardened(units):
     for name in PROGRAMS:
         assert setting(units / f"keyshim-{name}.service", "User") != ["root"]
+        analyze("security", "--offline=true", "--threshold=25", units / f"keyshim-{name}.service")
         assert setting(units / f"keyshim-{name}.socket", "SocketMode") == ["0660"]
         assert setting(units / f"keyshim-{name}.socket", "SocketGroup") == ["www-data"]
 

@@ -120,11 +120,11 @@ class Host:
             program.start()
         return self
 
-    def request(self, method, path, body=None, headers=(), prefixed=None, **options):
-        """Adds the prefix, except to an old URL in /cgi-bin/."""
-        prefixed = not path.startswith("/cgi-bin/") if prefixed is None else prefixed
-        return client.request(self.port, method, self.prefix * prefixed + path, body, headers,
-                              **options)
+    def request(self, method, path, body=None, headers=(), prefixed=True, **options):
+        """Adds the prefix, unless the path has it or is an old URL in /cgi-bin/."""
+        if prefixed and not path.startswith((self.prefix, "/cgi-bin/")):
+            path = self.prefix + path
+        return client.request(self.port, method, path, body, headers, **options)
 
     def post(self, path, body, headers=(), **options):
         return self.request("POST", path, body, headers, **options)
