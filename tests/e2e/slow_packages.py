@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from harness.installation import ENVIRONMENT, ROOT
-from harness.packages import Installed, copy_checkout, run, sell_with
+from harness.packages import GLIBC, Installed, copy_checkout, run, sell_with
 
 AS_ROOT = [] if os.geteuid() == 0 else ["sudo", "--preserve-env"]
 
@@ -81,7 +81,7 @@ def test_the_tarball_sells_in_a_root_that_has_only_glibc(scratch):
     shutil.rmtree(checkout)
     for path in re.findall(r"\s(/\S+) \(", run("ldd", root / "keyshim/keyshim").stdout):
         if root not in Path(path).parents:
-            assert re.match(r"ld-linux|lib(c|m|resolv)\.so", Path(path).name)
+            assert re.fullmatch(GLIBC, Path(path).name)
             run("install", "-D", path, f"{root}{path}")
     (root / "proc").mkdir()  # The loader learns there where a program is.
     inside = [*AS_ROOT, "unshare", "--mount", f"--root={root}", "--mount-proc"]

@@ -7,12 +7,11 @@ from pathlib import Path
 import pytest
 
 from harness.installation import ENVIRONMENT, ROOT
-from harness.packages import copy_checkout, run, sell_with
+from harness.packages import GLIBC, copy_checkout, run, sell_with
 
 pytestmark = pytest.mark.release_build
 
 PROGRAMS = ("keyshim", "fulfill.fcgi", "license.fcgi", "admin.fcgi")
-GLIBC = r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv)\.so.*)"
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,8 @@ from .installation import BUILD, ENVIRONMENT, ROOT
 from .servers import Cgi
 from .shops import moonbase, moonbase_order
 
+GLIBC = r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv)\.so.*)"
+
 
 def run(*command, code=0, env=ENVIRONMENT, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=env,
