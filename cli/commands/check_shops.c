@@ -79,6 +79,9 @@ void check_secrets(struct checkup *checkup)
         check_secret(checkup, section, "events_secret", shop->events_secret);
         check_guards(checkup, section, &shop->guards);
         check_secret_is_own(checkup, shop);
+        if (shop->warning)
+            checkup_report(checkup, SEVERITY_WARNING, "see the shop's section in shops.md",
+                           "%s: %s", section, shop->warning);
         if (shop->protocol->check_events_signature && shop->events_secret.count == 0)
             checkup_report(checkup, SEVERITY_WARNING,
                            "add a webhook in the shop's panel, and its secret here",

@@ -204,6 +204,17 @@ static bool write_sample(const struct shop *shop, struct arena *arena, const str
     return true;
 }
 
+static bool check_reply(const struct shop *shop, struct arena *arena, const struct incoming *reply,
+                        struct error *error)
+{
+    json_t *root;
+
+    (void)shop;
+    return json_read_object(arena, reply->body, &root, error)
+        && (json_array_size(json_object_iter_value(json_object_iter(root))) > 0
+            || fail(error, ERROR_REFUSED, "it has no array of licenses"));
+}
+
 const struct protocol moonbase_protocol = {
     .name = "moonbase",
     .methods = HTTP_POST,
@@ -212,6 +223,7 @@ const struct protocol moonbase_protocol = {
     .read_order = read_order,
     .write_delivery = write_delivery,
     .write_sample = write_sample,
+    .check_reply = check_reply,
     .read_revocation = read_revocation,
     .check_events_signature = check_signature,
     .read_events = moonbase_read_events,

@@ -94,6 +94,7 @@ def test_no_server_is_a_clear_error(keyshim):
     ("swreg", "text/html", b"Sorry"),
     ("digitalriver", "text/xml", b"<a><key> </key><returnCode>1</returnCode></a>"),
     ("2checkout", "text/xml", b"<Data/>"),
+    ("moonbase", "application/json", b'{"error": "no"}'),
     ("form", "application/json", b'{"error": "no"}'),
 ])
 def test_a_200_without_keys_is_a_failure(keyshim, stranger, shop, kind, body):
