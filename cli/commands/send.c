@@ -152,7 +152,20 @@ static size_t collect(char *bytes, size_t size, size_t count, void *context)
     return body->length <= LARGEST_REPLY && !body->arena->exhausted ? size * count : 0;
 }
 
-static void prepare(CURL *curl, const struct play *play, struct buffer *body)
+static size_t note_header(char *bytes, size_t size, size_t count, void *context)
+{
+    struct play *play = context;
+    struct text value = text_from(bytes, size * count);
+    struct text name = text_split(&value, ':');
+
+    if (text_equal_ignoring_case(name, TEXT("Content-Type")))
+        play->reply.type = text_copy(play->arena, text_trim(value));
+    if (text_equal_ignoring_case(name, TEXT("Content-Disposition")))
+        play->reply.is_file = true;
+    return size * count;
+}
+
+static void prepare(CURL *curl, struct play *play, struct buffer *body)
 {
     const struct outgoing *outgoing = &play->outgoing;
 
@@ -160,21 +173,14 @@ static void prepare(CURL *curl, const struct play *play, struct buffer *body)
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "keyshim/" KEYSHIM_VERSION);
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, list_headers(play->arena, &outgoing->headers));
     curl_easy_setopt(curl, CURLOPT_TIMEOUT, (long)TIME_LIMIT_SECONDS);
+    curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, note_header);
+    curl_easy_setopt(curl, CURLOPT_HEADERDATA, play);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, collect);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, body);
     if (outgoing->method == HTTP_POST) {
         curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE, (long)outgoing->body.length);
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, outgoing->body.data);
     }
-}
-
-static struct text header_of(CURL *curl, struct arena *arena, const char *name)
-{
-    struct curl_header *header;
-
-    if (curl_easy_header(curl, name, 0, CURLH_HEADER, -1, &header) != CURLHE_OK)
-        return NO_TEXT;
-    return text_copy(arena, text_of(header->value));
 }
 
 /* No redirect is followed: it would take the shop's credentials to wherever it points. */
@@ -196,8 +202,6 @@ static bool transfer(struct play *play, struct error *error)
         return fail(error, ERROR_UNAVAILABLE, "no reply from %s: %s",
                     url_part(play, CURLUPART_HOST).data, curl_easy_strerror(result));
     curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &play->reply.status);
-    play->reply.type = header_of(curl, play->arena, "Content-Type");
-    play->reply.is_file = header_of(curl, play->arena, "Content-Disposition").length > 0;
     play->reply.body = buffer_text(&body);
     return arena_check(play->arena, error);
 }

@@ -2,11 +2,11 @@
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <time.h>
+
+#include "core/give_way.h"
 
 enum {
     LONGEST_NAME_SUFFIX = sizeof "-2027-12-31-4294967295",
-    PAUSE_NANOSECONDS = 1000000,
 };
 
 /* Such a name can stand in a command, a URL and a file name as it is. */
@@ -134,7 +134,6 @@ bool batch_commit_chunk(const struct batch_call *call, struct arena *arena, chan
 {
     if (!core_change(call->core, arena, call->actor, work, context, error))
         return false;
-    /* The write lock keeps no queue: a process that asks again at once would always have it. */
-    nanosleep(&(struct timespec){.tv_nsec = PAUSE_NANOSECONDS}, NULL);
+    give_way_to_orders();
     return true;
 }
