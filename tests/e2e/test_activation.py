@@ -1,5 +1,7 @@
 """Seats: taken once a device, never oversold, and written only when they change."""
+import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import lmdb
 import pytest
@@ -102,3 +104,14 @@ def test_stalled_writer_holds_up_no_heartbeat_however_many_activations_wait(keys
             assert app.heartbeat(key, "lite")["valid"] and app.validate(key, "lite")["valid"]
         assert sorted(reply.result().status for reply in waiting) == [200] * 80 + [503] * 40
     assert keyshim.license(key)["seatsUsed"] == 80
+
+
+def test_clients_that_are_slow_to_send_hold_up_no_heartbeat(keyshim, app):
+    key = keyshim.issue()
+    app.site.start("license")
+    with ExitStack() as stack:
+        for _ in range(40):
+            slow = stack.enter_context(socket.socket(socket.AF_UNIX))
+            slow.connect(str(app.site.license.path))
+            slow.sendall(b"\1")  # The first byte of a FastCGI request.
+        assert app.verdict(key) == "valid"
