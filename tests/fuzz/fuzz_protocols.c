@@ -167,6 +167,30 @@ static void call_gets_a_well_formed_reply(struct trial *trial)
     require_well_formed(trial, &reply);
 }
 
+/* Here a signature must hold, whatever the buyer is called. */
+static void sample_is_authentic_and_readable(struct trial *trial)
+{
+    struct arena *arena = trial->arena;
+    const struct shop *shop = choose_shop(trial);
+    struct sample sample = {.reference = TEXT("7"), .product = TEXT("studio"), .quantity = 2};
+    struct outgoing sent = {0};
+    struct order order = {0};
+
+    sample.buyer.name = text_one_line(arena, charset_guess(arena, trial->input));
+    if (!fuzz_accepted(trial,
+                       shop->protocol->write_sample(shop, arena, &sample, &sent, trial->error)))
+        return;
+
+    char *variables[] = {
+        variable(arena, "HTTP_X_SIGNATURE", fields_get(&sent.headers, "X-Signature")), NULL};
+    struct request request = {
+        .method = sent.method, .query = sent.query, .body = sent.body, .variables = variables};
+    struct call call = {.shop = shop, .arena = arena, .request = &request};
+    REQUIRE(!shop->signs || shop->protocol->check_signature(&call, &shop->secret, trial->error));
+    REQUIRE(shop->protocol->read_order(&call, &order, trial->error));
+    REQUIRE(order.line_count == 1 && text_equal(order.lines[0].product, sample.product));
+}
+
 static void field_names_fit_a_log_line(struct trial *trial)
 {
     char *variables[] = {NULL};
@@ -193,6 +217,7 @@ static void reply_is_judged(struct trial *trial)
 
 const struct target fuzz_targets[] = {
     {'c', call_gets_a_well_formed_reply},
+    {'s', sample_is_authentic_and_readable},
     {'n', field_names_fit_a_log_line},
     {'r', reply_is_judged},
     {0},
