@@ -31,6 +31,7 @@ struct command_option {
 
 struct invocation {
     struct arena *arena;
+    const struct command *command;
     const char **arguments; /* Those that are not options. */
     size_t argument_count;
     struct fields options; /* As given. A flag's value is empty. */
@@ -55,6 +56,7 @@ struct command {
 
     /* A failure with an empty message exits with 1 and says nothing more. */
     bool (*run)(struct invocation *invocation, struct error *error);
+    const void *variant; /* What tells apart the commands that share a `run`. */
 
     const struct command *const *subcommands; /* NULL-ended; instead of `run`. */
 };

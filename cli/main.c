@@ -1,5 +1,4 @@
-/* keyshim: finds the command, opens what it needs, runs it, and turns its error into an exit code.
- */
+/* Finds the command, opens what it needs, runs it, and turns its error into an exit code. */
 #include <signal.h>
 #include <sodium.h>
 #include <stdlib.h>
@@ -72,6 +71,7 @@ static bool run(struct invocation *invocation, const struct command_path *path, 
         *error = (struct error){.kind = ERROR_USAGE};
         return false;
     }
+    invocation->command = command;
     return options_check(invocation, command, error)
         && (sodium_init() >= 0 || fail(error, ERROR_SYSTEM, "libsodium cannot start"))
         && invocation_open(invocation, command->needs, error) && command->run(invocation, error)

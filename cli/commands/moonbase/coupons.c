@@ -191,26 +191,6 @@ static bool run_add(struct invocation *invocation, struct error *error)
     return offer_add_codes(invocation, &coupon, buffer_text(&query).data, error);
 }
 
-static bool run_create(struct invocation *invocation, struct error *error)
-{
-    return offer_create(invocation, &coupon, error);
-}
-
-static bool run_list(struct invocation *invocation, struct error *error)
-{
-    return offer_list(invocation, &coupon, error);
-}
-
-static bool run_codes(struct invocation *invocation, struct error *error)
-{
-    return offer_list_codes(invocation, &coupon, error);
-}
-
-static bool run_delete(struct invocation *invocation, struct error *error)
-{
-    return offer_delete_code(invocation, &coupon, error);
-}
-
 static const struct command create_command = {
     .name = "create",
     .summary = "Create a coupon, and print its id",
@@ -233,7 +213,8 @@ static const struct command create_command = {
             {0},
         },
     .needs = NEEDS_CONFIG,
-    .run = run_create,
+    .run = offer_create,
+    .variant = &coupon,
 };
 
 static const struct command add_command = {
@@ -257,38 +238,11 @@ static const struct command add_command = {
     .run = run_add,
 };
 
-static const struct command list_command = {
-    .name = "list",
-    .summary = "List the account's coupons",
-    .example = "keyshim moonbase coupons list",
-    .options = (const struct command_option[]){OPTION_TIMEOUT, OPTION_JSON, {0}},
-    .needs = NEEDS_CONFIG,
-    .run = run_list,
-};
-
-static const struct command codes_command = {
-    .name = "codes",
-    .arguments = "COUPON",
-    .fewest_arguments = 1,
-    .most_arguments = 1,
-    .summary = "List a coupon's codes, with their redemptions",
-    .example = "keyshim moonbase coupons codes SUMMER --json",
-    .options = (const struct command_option[]){OPTION_TIMEOUT, OPTION_JSON, {0}},
-    .needs = NEEDS_CONFIG,
-    .run = run_codes,
-};
-
-static const struct command delete_command = {
-    .name = "delete",
-    .arguments = "COUPON CODE",
-    .fewest_arguments = 2,
-    .most_arguments = 2,
-    .summary = "Delete one code from a coupon",
-    .example = "keyshim moonbase coupons delete SUMMER 7Q2M-X8KF-0PZ9-RW4H",
-    .options = (const struct command_option[]){OPTION_TIMEOUT, {0}},
-    .needs = NEEDS_CONFIG,
-    .run = run_delete,
-};
+static const struct command list_command = OFFER_LIST_COMMAND(&coupon, "coupon");
+static const struct command codes_command =
+    OFFER_CODES_COMMAND(&coupon, "coupon", "COUPON", "SUMMER");
+static const struct command delete_command =
+    OFFER_DELETE_COMMAND(&coupon, "coupon", "COUPON", "SUMMER");
 
 const struct command moonbase_coupons_command = {
     .name = "coupons",

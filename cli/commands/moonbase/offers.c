@@ -49,8 +49,9 @@ static bool write_offer(struct invocation *invocation, const struct offer_kind *
     return true;
 }
 
-bool offer_create(struct invocation *invocation, const struct offer_kind *kind, struct error *error)
+bool offer_create(struct invocation *invocation, struct error *error)
 {
+    const struct offer_kind *kind = invocation->command->variant;
     struct arena *arena = invocation->arena;
     struct moonbase_request request = {.method = "POST",
                                        .path = text_format(arena, "%s/create", kind->path).data};
@@ -94,8 +95,10 @@ static bool print_offer(void *context, struct arena *page, const json_t *item, s
     return true;
 }
 
-bool offer_list(struct invocation *invocation, const struct offer_kind *kind, struct error *error)
+bool offer_list(struct invocation *invocation, struct error *error)
 {
+    const struct offer_kind *kind = invocation->command->variant;
+
     return print_list(invocation, kind->path, print_offer, NULL, error);
 }
 
@@ -119,9 +122,9 @@ static bool print_code(void *context, struct arena *page, const json_t *item, st
     return true;
 }
 
-bool offer_list_codes(struct invocation *invocation, const struct offer_kind *kind,
-                      struct error *error)
+bool offer_list_codes(struct invocation *invocation, struct error *error)
 {
+    const struct offer_kind *kind = invocation->command->variant;
     struct offer_kind context = *kind;
     const char *path;
 
@@ -129,9 +132,9 @@ bool offer_list_codes(struct invocation *invocation, const struct offer_kind *ki
         && print_list(invocation, path, print_code, &context, error);
 }
 
-bool offer_delete_code(struct invocation *invocation, const struct offer_kind *kind,
-                       struct error *error)
+bool offer_delete_code(struct invocation *invocation, struct error *error)
 {
+    const struct offer_kind *kind = invocation->command->variant;
     struct moonbase_client client;
     struct text code;
     const char *path;

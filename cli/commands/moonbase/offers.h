@@ -36,14 +36,50 @@ struct offer_kind {
     "Generated codes are saved before any is uploaded. Codes that are there already\n"             \
     "are left out, so --file finishes an upload that failed."
 
-/* These four are in offers.c. */
-bool offer_create(struct invocation *invocation, const struct offer_kind *kind,
-                  struct error *error);
-bool offer_list(struct invocation *invocation, const struct offer_kind *kind, struct error *error);
-bool offer_list_codes(struct invocation *invocation, const struct offer_kind *kind,
-                      struct error *error);
-bool offer_delete_code(struct invocation *invocation, const struct offer_kind *kind,
-                       struct error *error);
+/* The commands that differ only in their words. `example_id` stands for an offer in the help. */
+/* clang-format off */
+#define OFFER_LIST_COMMAND(kind, noun) { \
+    .name = "list", \
+    .summary = "List the account's " noun "s", \
+    .example = "keyshim moonbase " noun "s list", \
+    .options = (const struct command_option[]){OPTION_TIMEOUT, OPTION_JSON, {0}}, \
+    .needs = NEEDS_CONFIG, \
+    .run = offer_list, \
+    .variant = (kind), \
+}
+
+#define OFFER_CODES_COMMAND(kind, noun, argument, example_id) { \
+    .name = "codes", \
+    .arguments = (argument), \
+    .fewest_arguments = 1, \
+    .most_arguments = 1, \
+    .summary = "List a " noun "'s codes, with their redemptions", \
+    .example = "keyshim moonbase " noun "s codes " example_id " --json", \
+    .options = (const struct command_option[]){OPTION_TIMEOUT, OPTION_JSON, {0}}, \
+    .needs = NEEDS_CONFIG, \
+    .run = offer_list_codes, \
+    .variant = (kind), \
+}
+
+#define OFFER_DELETE_COMMAND(kind, noun, argument, example_id) { \
+    .name = "delete", \
+    .arguments = argument " CODE", \
+    .fewest_arguments = 2, \
+    .most_arguments = 2, \
+    .summary = "Delete one code from a " noun, \
+    .example = "keyshim moonbase " noun "s delete " example_id " 7Q2M-X8KF-0PZ9-RW4H", \
+    .options = (const struct command_option[]){OPTION_TIMEOUT, {0}}, \
+    .needs = NEEDS_CONFIG, \
+    .run = offer_delete_code, \
+    .variant = (kind), \
+}
+/* clang-format on */
+
+/* Each is the `run` of commands whose `variant` is an offer_kind. */
+bool offer_create(struct invocation *invocation, struct error *error);
+bool offer_list(struct invocation *invocation, struct error *error);
+bool offer_list_codes(struct invocation *invocation, struct error *error);
+bool offer_delete_code(struct invocation *invocation, struct error *error);
 
 /* In add_codes.c. `query` is "", or begins with its question mark. */
 bool offer_add_codes(struct invocation *invocation, const struct offer_kind *kind,

@@ -56,26 +56,6 @@ static const struct offer_kind voucher = {
     .describe_code = describe_code,
 };
 
-static bool run_create(struct invocation *invocation, struct error *error)
-{
-    return offer_create(invocation, &voucher, error);
-}
-
-static bool run_list(struct invocation *invocation, struct error *error)
-{
-    return offer_list(invocation, &voucher, error);
-}
-
-static bool run_codes(struct invocation *invocation, struct error *error)
-{
-    return offer_list_codes(invocation, &voucher, error);
-}
-
-static bool run_delete(struct invocation *invocation, struct error *error)
-{
-    return offer_delete_code(invocation, &voucher, error);
-}
-
 static bool run_add(struct invocation *invocation, struct error *error)
 {
     return offer_add_codes(invocation, &voucher, "", error);
@@ -96,7 +76,8 @@ static const struct command create_command = {
             {0},
         },
     .needs = NEEDS_CONFIG,
-    .run = run_create,
+    .run = offer_create,
+    .variant = &voucher,
 };
 
 static const struct command add_command = {
@@ -112,38 +93,11 @@ static const struct command add_command = {
     .run = run_add,
 };
 
-static const struct command list_command = {
-    .name = "list",
-    .summary = "List the account's vouchers",
-    .example = "keyshim moonbase vouchers list",
-    .options = (const struct command_option[]){OPTION_TIMEOUT, OPTION_JSON, {0}},
-    .needs = NEEDS_CONFIG,
-    .run = run_list,
-};
-
-static const struct command codes_command = {
-    .name = "codes",
-    .arguments = "VOUCHER",
-    .fewest_arguments = 1,
-    .most_arguments = 1,
-    .summary = "List a voucher's codes, with their redemptions",
-    .example = "keyshim moonbase vouchers codes \"$voucher\" --json",
-    .options = (const struct command_option[]){OPTION_TIMEOUT, OPTION_JSON, {0}},
-    .needs = NEEDS_CONFIG,
-    .run = run_codes,
-};
-
-static const struct command delete_command = {
-    .name = "delete",
-    .arguments = "VOUCHER CODE",
-    .fewest_arguments = 2,
-    .most_arguments = 2,
-    .summary = "Delete one code from a voucher",
-    .example = "keyshim moonbase vouchers delete \"$voucher\" 7Q2M-X8KF-0PZ9-RW4H",
-    .options = (const struct command_option[]){OPTION_TIMEOUT, {0}},
-    .needs = NEEDS_CONFIG,
-    .run = run_delete,
-};
+static const struct command list_command = OFFER_LIST_COMMAND(&voucher, "voucher");
+static const struct command codes_command =
+    OFFER_CODES_COMMAND(&voucher, "voucher", "VOUCHER", "\"$voucher\"");
+static const struct command delete_command =
+    OFFER_DELETE_COMMAND(&voucher, "voucher", "VOUCHER", "\"$voucher\"");
 
 const struct command moonbase_vouchers_command = {
     .name = "vouchers",
