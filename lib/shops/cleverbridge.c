@@ -1,6 +1,7 @@
 /* cleverbridge's key generator: an unsigned form for each order line, much like ShareIt's. */
 #include "shops/form_call.h"
 #include "shops/plain_reply.h"
+#include "shops/shareit.h"
 
 enum {
     LARGEST_REPLY = 100 * 1000
@@ -26,18 +27,7 @@ const struct protocol cleverbridge_protocol = {
     .name = "cleverbridge",
     .methods = HTTP_POST,
     .takes_fields = true,
-    .field_map.names =
-        {
-            [ROLE_REFERENCE] = {"PURCHASE_ID"},
-            [ROLE_LINE] = {"RUNNING_NO"},
-            [ROLE_PRODUCT] = {"PRODUCT_ID"},
-            [ROLE_QUANTITY] = {"QUANTITY"},
-            [ROLE_NAME] = {"REG_NAME"},
-            [ROLE_FIRST_NAME] = {"FIRSTNAME"},
-            [ROLE_LAST_NAME] = {"LASTNAME"},
-            [ROLE_COMPANY] = {"COMPANY"},
-            [ROLE_EMAIL] = {"EMAIL"},
-        },
+    .field_map.names = {SHAREIT_ORDER_FIELDS},
     .check_signature = NULL, /* The shop signs nothing, so a guard is required. */
     .read_order = form_call_read_order,
     .write_delivery = write_delivery,

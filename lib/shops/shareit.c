@@ -1,4 +1,6 @@
 /* ShareIt's web generator (also element 5 and MyCommerce): an unsigned form for each order line. */
+#include "shops/shareit.h"
+
 #include "shops/form_call.h"
 #include "shops/plain_reply.h"
 
@@ -38,19 +40,7 @@ const struct protocol shareit_protocol = {
     .alias = "mycommerce",
     .methods = HTTP_POST,
     .takes_fields = true,
-    .field_map.names =
-        {
-            [ROLE_REFERENCE] = {"PURCHASE_ID"},
-            [ROLE_LINE] = {"RUNNING_NO"},
-            [ROLE_PRODUCT] = {"PRODUCT_ID"},
-            [ROLE_QUANTITY] = {"QUANTITY"},
-            [ROLE_NAME] = {"REG_NAME"},
-            [ROLE_FIRST_NAME] = {"FIRSTNAME"},
-            [ROLE_LAST_NAME] = {"LASTNAME"},
-            [ROLE_COMPANY] = {"COMPANY"},
-            [ROLE_EMAIL] = {"EMAIL"},
-            [ROLE_EXPIRES] = {"EXPIRY_DATE"},
-        },
+    .field_map.names = {SHAREIT_ORDER_FIELDS, [ROLE_EXPIRES] = {"EXPIRY_DATE"}},
     .check_signature = NULL, /* The shop signs nothing, so a guard is required. */
     .read_order = read_order,
     .write_delivery = plain_reply_keys_or_file,
