@@ -24,9 +24,7 @@ void support_call_print(const struct invocation *invocation, const struct suppor
     struct json_writer json = {.buffer = &output};
 
     if (option_given(invocation, "json")) {
-        json_open_object(&json, NULL);
-        describe_license(&json, &call->license, time_now());
-        json_close_object(&json);
+        describe_license_object(&json, NULL, &call->license, time_now());
         print_raw(buffer_text(&output));
     } else if (call->has_new_key) {
         print_raw(license_current_grant(&call->license)->key);

@@ -26,7 +26,7 @@ static void describe(struct buffer *output, struct transaction *transaction,
 
     json_open_object(&json, NULL);
     describe_license(&json, license, time_now());
-    describe_license_details(&json, transaction, license);
+    describe_devices_and_history(&json, transaction, license);
     json_close_object(&json);
 }
 

@@ -9,11 +9,8 @@ static void print_json(struct arena *arena, const struct license_list *licenses)
     struct json_writer json = {.buffer = &output};
 
     json_open_array(&json, NULL);
-    for (size_t i = 0; i < licenses->count; i++) {
-        json_open_object(&json, NULL);
-        describe_license(&json, &licenses->items[i], time_now());
-        json_close_object(&json);
-    }
+    for (size_t i = 0; i < licenses->count; i++)
+        describe_license_object(&json, NULL, &licenses->items[i], time_now());
     json_close_array(&json);
     print_raw(buffer_text(&output));
 }

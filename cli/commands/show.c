@@ -20,7 +20,7 @@ static void write_json(struct transaction *transaction, struct shown *shown)
     for (size_t i = shown->licenses.count; i-- > 0;) {
         json_open_object(&json, NULL);
         describe_license(&json, &shown->licenses.items[i], time_now());
-        describe_license_details(&json, transaction, &shown->licenses.items[i]);
+        describe_devices_and_history(&json, transaction, &shown->licenses.items[i]);
         json_close_object(&json);
     }
     json_close_array(&json);

@@ -51,6 +51,43 @@ void describe_license(struct json_writer *json, const struct license *license, i
     describe_parcel(json, "delivered", grant_parcel(grant));
 }
 
+void describe_license_object(struct json_writer *json, const char *name,
+                             const struct license *license, int64_t now)
+{
+    json_open_object(json, name);
+    describe_license(json, license, now);
+    json_close_object(json);
+}
+
+static void describe_grant(struct json_writer *json, const struct grant *grant)
+{
+    json_open_object(json, NULL);
+    json_put_time(json, "at", grant->at);
+    json_put_text(json, "key", grant->key);
+    json_put_optional(json, "order", grant->reference);
+    json_put_optional(json, "line", grant->line);
+    json_put_number(json, "quantity", grant->quantity);
+    json_put_time(json, "expiresAt", grant->expires_at);
+    json_put_time(json, "paidUntil", grant->paid_until);
+    if (grant->parcel.content.length > 0 || parcel_is_file(&grant->parcel))
+        describe_parcel(json, "delivered", grant->parcel);
+    if (grant->erased_digest.length > 0)
+        json_put_text(json, "erased", hex_encode(json->buffer->arena, grant->erased_digest));
+    if (grant->refunded)
+        json_put_bool(json, "refunded", true);
+    if (grant->retired)
+        json_put_bool(json, "retired", true);
+    json_close_object(json);
+}
+
+void describe_grants(struct json_writer *json, const struct license *license)
+{
+    json_open_array(json, "grants");
+    for (size_t i = 0; i < license->grant_count; i++)
+        describe_grant(json, &license->grants[i]);
+    json_close_array(json);
+}
+
 static void describe_devices(struct json_writer *json, struct device_list devices)
 {
     json_open_array(json, "devices");
@@ -80,8 +117,8 @@ static void describe_history(struct json_writer *json, struct history history)
     json_close_array(json);
 }
 
-void describe_license_details(struct json_writer *json, struct transaction *transaction,
-                              const struct license *license)
+void describe_devices_and_history(struct json_writer *json, struct transaction *transaction,
+                                  const struct license *license)
 {
     describe_devices(json, store_list_devices(transaction, license->id));
     describe_history(json, store_get_history(transaction, license));

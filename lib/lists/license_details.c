@@ -3,36 +3,12 @@
 #include "base/encoding.h"
 #include "core/describe.h"
 
-static void write_grant(struct json_writer *json, const struct grant *grant)
-{
-    json_open_object(json, NULL);
-    json_put_time(json, "at", grant->at);
-    json_put_text(json, "key", grant->key);
-    json_put_optional(json, "order", grant->reference);
-    json_put_optional(json, "line", grant->line);
-    json_put_number(json, "quantity", grant->quantity);
-    json_put_time(json, "expiresAt", grant->expires_at);
-    json_put_time(json, "paidUntil", grant->paid_until);
-    if (grant->parcel.content.length > 0 || parcel_is_file(&grant->parcel))
-        describe_parcel(json, "delivered", grant->parcel);
-    if (grant->erased_digest.length > 0)
-        json_put_text(json, "erased", hex_encode(json->buffer->arena, grant->erased_digest));
-    if (grant->refunded)
-        json_put_bool(json, "refunded", true);
-    if (grant->retired)
-        json_put_bool(json, "retired", true);
-    json_close_object(json);
-}
-
 void license_details_write(struct json_writer *json, struct transaction *transaction,
                            const struct license *license)
 {
     json_put_optional(json, "origin", license->origin);
-    json_open_array(json, "grants");
-    for (size_t i = 0; i < license->grant_count; i++)
-        write_grant(json, &license->grants[i]);
-    json_close_array(json);
-    describe_license_details(json, transaction, license);
+    describe_grants(json, license);
+    describe_devices_and_history(json, transaction, license);
 }
 
 bool license_details_are_in(const json_t *object)
