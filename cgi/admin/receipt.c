@@ -54,8 +54,7 @@ static bool wait_for_turn(struct visit *visit, struct claim *claim, struct error
                 "send it again");
 }
 
-/* The outcome stands even if it cannot be recorded. A repeat then waits in vain, and does no harm.
- */
+/* The outcome stands even if it cannot be recorded. A repeat then waits in vain, harmlessly. */
 static bool act_and_record(struct visit *visit, page_handler *act, struct admin_entry *receipt,
                            struct error *error)
 {

@@ -7,8 +7,7 @@
 
 #include "admin/page.h"
 
-/* `act` must set a destination, which gains the receipt's name. A refused form leaves no receipt.
- */
+/* `act` must set a destination, which gains the receipt's name. A refused form leaves none. */
 bool receipt_act_once(struct visit *visit, page_handler *act, struct error *error);
 
 /* Puts the notice of the receipt that the query names into the view. */

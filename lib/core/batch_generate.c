@@ -145,9 +145,9 @@ static bool store_chunk(struct change *change, void *context, struct error *erro
                           : !check_not_revoked(change, batch->name, error))
         return false;
     for (const struct key_slot *slot = job->slots; slot < job->slots + job->count; slot++) {
+        /* If an order took the id, this key is dropped, and a later chunk has one more. */
         if (store_has_license(change->transaction, slot->license_id))
-            continue; /* An order took the id. This key is dropped, and a later chunk has one more.
-                       */
+            continue;
         if ((generation->by_generator && !check_generated(change, slot, job->product, error))
             || !batch_add_license(change, generation->request, batch, slot->license_id, slot->key,
                                   0, error))

@@ -33,8 +33,7 @@ bool doubt_lock(struct arena *arena, const struct config *config, struct error *
  */
 bool doubt_investigate(struct inquiry *inquiry, int64_t sent_by, struct error *error);
 
-/* Stores the vendor's word that the import is this license, if the account agrees that it can be.
- */
+/* Stores the vendor's word that the import is this license, if the account allows for that. */
 bool doubt_accept(struct inquiry *inquiry, struct text external_id, struct error *error);
 
 #endif

@@ -60,8 +60,7 @@ static struct curl_slist *list_headers(const struct moonbase_client *client, str
     return headers;
 }
 
-/* By default libcurl verifies TLS and follows no redirect. The options that copy a text can fail.
- */
+/* By default libcurl verifies TLS and follows no redirect. Options that copy a text can fail. */
 static bool set_route(CURL *curl, const struct moonbase_client *client, const char *url)
 {
     const char *certificates = getenv("SSL_CERT_FILE");
