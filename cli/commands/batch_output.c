@@ -107,7 +107,6 @@ static bool fail_writing(const struct writing *writing, struct error *error)
 /* A list that a crash cuts short must not look whole, so it gets its name last. */
 static bool begin_file(struct writing *writing, struct error *error)
 {
-
     key_list_begin(&writing->list);
     if (!writing->output->path) {
         writing->descriptor = STDOUT_FILENO;
