@@ -1,5 +1,4 @@
-/* The copy is made under another name, tried, and only then renamed: a backup that exists is whole.
- */
+/* The copy is made under another name, tried, and then renamed: a backup that exists is whole. */
 #include "backup.h"
 
 #include <dirent.h>

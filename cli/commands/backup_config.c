@@ -1,5 +1,4 @@
-/* The backup's keyshim.yaml: the same file if it can be, or else the same settings with new paths.
- */
+/* The backup's keyshim.yaml: the same file if it can be, or else its settings with new paths. */
 #include "backup.h"
 #include "base/charset.h"
 #include "base/file.h"

@@ -104,8 +104,8 @@ static bool check_all(struct checkup *checkup, struct error *error)
     if (!open_part(checkup, NEEDS_CONFIG, "config",
                    "correct the setting, or supply the file that it names, and check again"))
         return true;
-    if (!account_find(checkup->arena, option_value(invocation, "user"), invocation->config.state,
-                      &checkup->user, error))
+    if (!web_user_find(checkup->arena, option_value(invocation, "user"), invocation->config.state,
+                       &checkup->user, error))
         return false;
     run_part(checkup, "secrets", check_secrets);
     run_part(checkup, "delivery", check_delivery);

@@ -14,7 +14,7 @@ enum severity {
 };
 
 /* The user whom the web programs run as. */
-struct account {
+struct web_user {
     const char *name;
     uid_t id;
     gid_t *groups;
@@ -24,7 +24,7 @@ struct account {
 struct checkup {
     struct invocation *invocation;
     struct arena *arena;
-    struct account user;
+    struct web_user user;
     const char *topic;        /* Of the findings to come. */
     struct json_writer *json; /* NULL without --json. */
     size_t counts[SEVERITY_COUNT];
@@ -36,16 +36,15 @@ void checkup_report(struct checkup *checkup, enum severity severity, const char 
 /* An error that keeps a part of the installation from opening. Returns false. */
 bool checkup_report_failure(struct checkup *checkup, const char *cure, const struct error *cause);
 
-/* check_account.c */
+/* check_user.c */
 
 /* By name or number; the owner of `state` if `name` is NULL. */
-bool account_find(struct arena *arena, const char *name, const char *state, struct account *account,
-                  struct error *error);
+bool web_user_find(struct arena *arena, const char *name, const char *state, struct web_user *user,
+                   struct error *error);
 
-/* What keeps the user from `path` in `mode`, as for access(2): itself, a directory above, or NULL.
- */
-const char *account_find_obstacle(struct arena *arena, const struct account *account,
-                                  const char *path, unsigned mode);
+/* What keeps the user from `path` in access(2)'s `mode`: itself, a directory above, or NULL. */
+const char *web_user_find_obstacle(struct arena *arena, const struct web_user *user,
+                                   const char *path, unsigned mode);
 
 /* check_files.c */
 void check_permissions(struct checkup *checkup);

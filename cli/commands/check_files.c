@@ -20,7 +20,7 @@ static bool check_access(struct checkup *checkup, const char *path, unsigned mod
 {
     struct arena *arena = checkup->arena;
     const char *user = checkup->user.name;
-    const char *obstacle = account_find_obstacle(arena, &checkup->user, path, mode);
+    const char *obstacle = web_user_find_obstacle(arena, &checkup->user, path, mode);
 
     if (obstacle == path)
         checkup_report(checkup, SEVERITY_ERROR,

@@ -136,13 +136,10 @@ static void print_json(struct arena *arena, const struct inspection *inspection)
         describe_signed(&json, &inspection->said);
     else
         json_put_null(&json, "signed");
-    if (inspection->is_stored) {
-        json_open_object(&json, "license");
-        describe_license(&json, &inspection->license, time_now());
-        json_close_object(&json);
-    } else {
+    if (inspection->is_stored)
+        describe_license_object(&json, "license", &inspection->license, time_now());
+    else
         json_put_null(&json, "license");
-    }
     json_close_object(&json);
     print_raw(buffer_text(&output));
 }

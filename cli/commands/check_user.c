@@ -14,22 +14,22 @@ enum {
     MOST_GROUPS = 1024
 };
 
-static bool read_groups(struct arena *arena, const struct passwd *entry, struct account *account,
+static bool read_groups(struct arena *arena, const struct passwd *entry, struct web_user *user,
                         struct error *error)
 {
     int count = MOST_GROUPS;
 
-    account->name = text_to_string(arena, text_of(entry->pw_name));
-    account->groups = ARENA_NEW(arena, gid_t, MOST_GROUPS);
-    if (!account->groups)
+    user->name = text_to_string(arena, text_of(entry->pw_name));
+    user->groups = ARENA_NEW(arena, gid_t, MOST_GROUPS);
+    if (!user->groups)
         return fail_memory(error);
-    getgrouplist(account->name, entry->pw_gid, account->groups, &count);
-    account->group_count = count < MOST_GROUPS ? (size_t)count : MOST_GROUPS;
+    getgrouplist(user->name, entry->pw_gid, user->groups, &count);
+    user->group_count = count < MOST_GROUPS ? (size_t)count : MOST_GROUPS;
     return true;
 }
 
-bool account_find(struct arena *arena, const char *name, const char *state, struct account *account,
-                  struct error *error)
+bool web_user_find(struct arena *arena, const char *name, const char *state, struct web_user *user,
+                   struct error *error)
 {
     const struct passwd *entry = name ? getpwnam(name) : NULL;
     struct stat status;
@@ -39,56 +39,56 @@ bool account_find(struct arena *arena, const char *name, const char *state, stru
         return fail(error, ERROR_USAGE, "--user: there is no user '%s'", name);
     if (!entry)
         entry = getpwuid((uid_t)id);
-    *account = (struct account){.id = entry ? entry->pw_uid : (uid_t)id,
-                                .name = text_format(arena, "%u", (unsigned)id).data};
-    return !entry || read_groups(arena, entry, account, error);
+    *user = (struct web_user){.id = entry ? entry->pw_uid : (uid_t)id,
+                              .name = text_format(arena, "%u", (unsigned)id).data};
+    return !entry || read_groups(arena, entry, user, error);
 }
 
-static bool is_in_group(const struct account *account, gid_t group)
+static bool is_in_group(const struct web_user *user, gid_t group)
 {
-    for (size_t i = 0; i < account->group_count; i++)
-        if (account->groups[i] == group)
+    for (size_t i = 0; i < user->group_count; i++)
+        if (user->groups[i] == group)
             return true;
     return false;
 }
 
-static bool may(const struct account *account, const char *path, unsigned mode)
+static bool may(const struct web_user *user, const char *path, unsigned mode)
 {
     struct stat status;
 
     if (stat(path, &status) != 0)
         return true; /* Whoever needs the file reports that. */
-    if (account->id == geteuid())
+    if (user->id == geteuid())
         return access(path, (int)mode) == 0;
-    if (account->id == 0)
+    if (user->id == 0)
         return true;
-    if (status.st_uid == account->id)
+    if (status.st_uid == user->id)
         return (status.st_mode >> 6 & mode) == mode;
     /* With an access control list, the group's bits are the most that the list can grant. */
-    if (is_in_group(account, status.st_gid)
+    if (is_in_group(user, status.st_gid)
         || (getxattr(path, "system.posix_acl_access", NULL, 0) > 0
             && (status.st_mode & mode) != mode))
         return (status.st_mode >> 3 & mode) == mode;
     return (status.st_mode & mode) == mode;
 }
 
-static const char *closed_directory_above(struct arena *arena, const struct account *account,
+static const char *closed_directory_above(struct arena *arena, const struct web_user *user,
                                           const char *path)
 {
     for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
         const char *directory = text_to_string(arena, text_from(path, (size_t)(slash - path)));
-        if (!may(account, directory, X_OK))
+        if (!may(user, directory, X_OK))
             return directory;
     }
     return NULL;
 }
 
-const char *account_find_obstacle(struct arena *arena, const struct account *account,
-                                  const char *path, unsigned mode)
+const char *web_user_find_obstacle(struct arena *arena, const struct web_user *user,
+                                   const char *path, unsigned mode)
 {
     char resolved[PATH_MAX];
     const char *closed =
-        closed_directory_above(arena, account, realpath(path, resolved) ? resolved : path);
+        closed_directory_above(arena, user, realpath(path, resolved) ? resolved : path);
 
-    return closed ? closed : may(account, path, mode) ? NULL : path;
+    return closed ? closed : may(user, path, mode) ? NULL : path;
 }
