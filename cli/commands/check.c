@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "moonbase/client.h"
 #include "options.h"
 #include "output.h"
 
@@ -64,6 +65,20 @@ static void run_part(struct checkup *checkup, const char *topic, void (*check)(s
     check(checkup);
 }
 
+/* Opening the client judges its settings, and calls nobody. */
+static void check_moonbase(struct checkup *checkup)
+{
+    const struct config *config = &checkup->invocation->config;
+    struct moonbase_client client;
+    struct error cause;
+
+    if (config->moonbase.url && !moonbase_open(checkup->arena, config, &client, &cause))
+        checkup_report(checkup, SEVERITY_ERROR,
+                       "correct the setting, or remove the section if you do not use "
+                       "`keyshim moonbase`",
+                       "%s", cause.message);
+}
+
 /* LMDB trusts its file. It reads past the end of one that is cut off, and follows wild pointers. */
 static void blame_the_store(int signal_number)
 {
@@ -108,6 +123,7 @@ static bool check_all(struct checkup *checkup, struct error *error)
                        &checkup->user, error))
         return false;
     run_part(checkup, "secrets", check_secrets);
+    run_part(checkup, "moonbase", check_moonbase);
     run_part(checkup, "delivery", check_delivery);
     run_part(checkup, "programs", check_programs);
     run_part(checkup, "disk", check_disk);

@@ -35,6 +35,31 @@ def test_fresh_installation_passes(keyshim, scratch):
     assert not [line for line in lines if "secret" in line or line.startswith("error")]
 
 
+@pytest.mark.parametrize("url, expected", [
+    ("vendor.example", "must be like https://"),
+    ("https://vendor.example/products", "must be like https://"),
+    ("https://me:hunter2@vendor.example", "must be like https://"),
+    ("http://vendor.example", "must begin with https://"),
+])
+def test_wrong_moonbase_url_is_an_error(keyshim, url, expected):
+    keyshim.configure(rest=f"moonbase: {{url: '{url}', api_key: {STRONG}}}")
+    (problem,) = problems(keyshim, "moonbase", code=1)
+    assert problem.startswith("error") and expected in problem and "hunter2" not in problem
+
+
+@pytest.mark.parametrize("url", ["https://127.0.0.1", "http://localhost:8080/api/"])
+def test_sound_moonbase_url_passes(keyshim, url):
+    keyshim.configure(rest=f"moonbase: {{url: '{url}', api_key: {STRONG}}}")
+    assert problems(keyshim, "moonbase") == []
+
+
+def test_moonbase_api_key_of_two_lines_is_an_error(keyshim):
+    keyshim.write("moonbase.key", f"{STRONG}\n{STRONG}\n")
+    keyshim.configure(rest="moonbase: {url: 'https://127.0.0.1', api_key: {file: moonbase.key}}")
+    (problem,) = problems(keyshim, "moonbase", code=1)
+    assert "`api_key` must be one line" in problem and STRONG not in problem
+
+
 def test_every_kind_of_product_passes_once_its_files_exist(keyshim):
     keyshim.configure(products="""
         classic:
