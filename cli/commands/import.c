@@ -168,6 +168,17 @@ static void show_progress(uint64_t done, uint64_t total)
     progress_show("Importing licenses", done, total);
 }
 
+static void warn_of_lost_renewals(const struct license_table *table)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < table->count; i++)
+        count += table->dossiers[i].license.subscription.length > 0
+            && table->dossiers[i].license.shop.length == 0;
+    if (count > 0)
+        say("With a subscription, but not renewed by any shop without --shop: %zu", count);
+}
+
 static bool run(struct invocation *invocation, struct error *error)
 {
     bool dry_run = option_given(invocation, "dry-run");
@@ -175,6 +186,8 @@ static bool run(struct invocation *invocation, struct error *error)
 
     if (!read_table(invocation, &table, error))
         return false;
+
+    warn_of_lost_renewals(&table);
 
     struct past_licenses past = {&invocation->core, invocation->arena, table.dossiers,
                                  table.rows,        table.count,       .progress = show_progress};

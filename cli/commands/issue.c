@@ -38,6 +38,8 @@ static bool run(struct invocation *invocation, struct error *error)
         return false;
 
     const struct license_list *licenses = &delivery.lines[0].licenses;
+    if (license_status(&licenses->items[0], time_now()) == LICENSE_EXPIRED)
+        say("Warning: the expiry is in the past. `keyshim change` can correct it.");
     if (option_given(invocation, "json"))
         print_json(invocation->arena, licenses);
     else

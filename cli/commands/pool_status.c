@@ -9,16 +9,14 @@ struct overview {
     struct arena *arena;
     const struct product *only; /* NULL for all pools. */
     struct json_writer *json;   /* NULL for lines. */
+    bool forecasts;             /* In JSON too. */
     struct buffer low;          /* The pools that are under their `low_stock`. */
     size_t count;
 };
 
-static void describe_pool(struct json_writer *json, const struct product *product,
-                          const struct stock_status *status)
+static void describe_forecast(struct json_writer *json, const struct product *product,
+                              const struct stock_status *status)
 {
-    json_open_object(json, product->id);
-    json_put_number(json, "available", status->available);
-    json_put_number(json, "issued", status->issued);
     json_put_raw(json, "perDay", stock_format_rate(json->buffer->arena, status));
     if (status->recent_sales > 0)
         json_put_number(json, "daysLeft", status->days_left);
@@ -26,7 +24,17 @@ static void describe_pool(struct json_writer *json, const struct product *produc
         json_put_null(json, "daysLeft");
     json_put_number(json, "lowStock", product->low_stock);
     json_put_bool(json, "low", status->low);
-    json_close_object(json);
+}
+
+static void describe_pool(const struct overview *overview, const struct product *product,
+                          const struct stock_status *status)
+{
+    json_open_object(overview->json, product->id);
+    json_put_number(overview->json, "available", status->available);
+    json_put_number(overview->json, "issued", status->issued);
+    if (overview->forecasts)
+        describe_forecast(overview->json, product, status);
+    json_close_object(overview->json);
 }
 
 static void print_pool(struct arena *arena, const struct product *product,
@@ -49,7 +57,7 @@ static void add_pool(struct overview *overview, struct transaction *transaction,
 
     overview->count++;
     if (overview->json)
-        describe_pool(overview->json, product, &status);
+        describe_pool(overview, product, &status);
     else
         print_pool(overview->arena, product, &status);
     if (status.low)
@@ -74,9 +82,9 @@ static bool run(struct invocation *invocation, struct error *error)
 {
     struct buffer output = {.arena = invocation->arena};
     struct json_writer json = {.buffer = &output};
-    struct overview overview = {invocation->arena,
-                                .json = option_given(invocation, "json") ? &json : NULL,
-                                .low = {.arena = invocation->arena}};
+    struct overview overview = {
+        invocation->arena, .json = option_given(invocation, "json") ? &json : NULL,
+        .forecasts = option_given(invocation, "forecast"), .low = {.arena = invocation->arena}};
 
     if (invocation->argument_count > 0
         && !stock_find_pool(&invocation->config, text_of(invocation->arguments[0]), &overview.only,
@@ -105,6 +113,7 @@ const struct command pool_status_command = {
         (const struct command_option[]){
             {"check", NULL, .help = "exit 1 if a pool is empty or under its low_stock"},
             OPTION_JSON,
+            {"forecast", NULL, .help = "with --json, add the rate of sales and the days left"},
             {0}},
     .needs = NEEDS_STORE,
     .run = run,

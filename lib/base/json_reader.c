@@ -76,7 +76,7 @@ static const char *describe(const json_error_t *problem)
 
 bool json_read(struct arena *arena, struct text bytes, json_t **root, struct error *error)
 {
-    json_error_t problem;
+    json_error_t problem = {0};
 
     if (text_starts_with(bytes, TEXT("\uFEFF")))
         bytes = text_after(bytes, TEXT("\uFEFF").length);

@@ -64,6 +64,14 @@ static struct license new_license(const struct drafting *drafting, const struct 
     };
 }
 
+static bool still_serves(const struct product *product, const struct grant *grant,
+                         int64_t expires_at)
+{
+    bool text_is_lost = product->source == SOURCE_COMMAND && grant->erased_digest.length > 0;
+
+    return !text_is_lost && (grant->expires_at == expires_at || !keys_carry_expiry(product));
+}
+
 /* Leaves the grant without a key if it needs a new one. */
 static void add_grant(const struct drafting *drafting, const struct line_survey *survey,
                       struct license *license)
@@ -79,8 +87,7 @@ static void add_grant(const struct drafting *drafting, const struct line_survey 
     };
     const struct grant *current = license->grant_count > 0 ? license_current_grant(license) : NULL;
 
-    if (current
-        && (current->expires_at == grant.expires_at || !keys_carry_expiry(survey->product))) {
+    if (current && still_serves(survey->product, current, grant.expires_at)) {
         grant.key = current->key;
         grant.code_id = current->code_id;
         if (survey->product->source == SOURCE_COMMAND)
@@ -117,6 +124,8 @@ static bool make_keys(const struct drafting *drafting, struct draft *draft, stru
 
     if (!job.slots)
         return fail_memory(error);
+    if (job.product->bind_email) /* A renewed key must still fit what the buyer's app was told. */
+        job.buyer.email = text_or(draft->licenses.items[0].buyer.email, job.buyer.email);
     for (size_t i = 0; i < draft->licenses.count; i++)
         if (draft_grant(draft, i)->key.length == 0)
             job.slots[job.count++] =

@@ -1,5 +1,7 @@
 #include "core/effects.h"
 
+#include "core/order.h"
+
 struct application {
     struct change *change;
     const struct event *event;
@@ -17,8 +19,8 @@ static struct grant *grant_of(const struct scope *scope, const struct license *l
 
 static bool has_line(const struct scope *scope, struct text line)
 {
-    for (size_t i = 0; i < scope->licenses.count; i++) {
-        const struct grant *grant = grant_of(scope, &scope->licenses.items[i]);
+    for (size_t i = 0; i < scope->whole_order.count; i++) {
+        const struct grant *grant = grant_of(scope, &scope->whole_order.items[i]);
         if (grant && text_equal(grant->line, line))
             return true;
     }
@@ -35,11 +37,10 @@ static bool item_names(const struct application *application, const struct event
 
     if (item->line.length > 0)
         return grant && text_equal(grant->line, item->line);
-    if (item->product.length == 0 || (grant && text_equal(grant->line, item->product)))
+    if (item->product.length == 0 || (grant && order_line_is_named_for(grant->line, item->product)))
         return true;
     return product && product == config_find_product(config, license->product)
-        && (text_starts_with(grant ? grant->line : NO_TEXT, item->product)
-            || !has_line(application->scope, item->product));
+        && !has_line(application->scope, item->product);
 }
 
 /* How many units of the license's line the event pays back in full. */
@@ -113,7 +114,7 @@ static void end_subscription(struct change *change, struct license *license)
 {
     if (license->expires_at <= change->now)
         return;
-    license->expires_at = change->now;
+    license_shorten(license, change->now);
     store_put_license(change->transaction, license);
     change_note(change, license, TEXT("expired"), TEXT("the subscription ended"));
 }

@@ -9,6 +9,7 @@ struct scope {
     struct text reference;        /* Empty unless it is an order. */
     struct event_list events;     /* All of that order's, since refunds of single units add up. */
     struct license_list licenses; /* Changed in place, and stored. */
+    struct license_list whole_order; /* Those, and the order's others. */
 };
 
 /* Returns the id of the first license that the event concerns, or 0. */

@@ -48,6 +48,14 @@ bool erase_find(const struct core *core, struct arena *arena, struct text query,
     return store_end(transaction, error) && found;
 }
 
+/* A generator's file has only a stand-in for a key. Without it a repeat would deliver nothing. */
+static bool file_is_the_key(const struct product *product, const struct license *license,
+                            const struct grant *grant)
+{
+    return license->source == SOURCE_COMMAND && parcel_is_file(&grant->parcel)
+        && (!product || product->template.count == 0);
+}
+
 static void erase_grant(struct change *change, const struct product *product, struct grant *grant)
 {
     store_erase_content(change->transaction, grant);
@@ -63,7 +71,8 @@ static void erase_license(struct change *change, struct license *license)
 
     license->buyer = (struct buyer){0};
     for (size_t i = 0; i < license->grant_count; i++)
-        erase_grant(change, product, &license->grants[i]);
+        if (!file_is_the_key(product, license, &license->grants[i]))
+            erase_grant(change, product, &license->grants[i]);
     for (size_t i = 0; i < devices.count; i++) {
         devices.items[i].name = NO_TEXT;
         store_put_device(change->transaction, license, &devices.items[i]);

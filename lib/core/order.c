@@ -12,6 +12,13 @@ struct order_line *order_add_line(struct arena *arena, struct order *order, stru
     return line;
 }
 
+bool order_line_is_named_for(struct text id, struct text product)
+{
+    struct text rest = text_after(id, product.length);
+
+    return text_starts_with(id, product) && (rest.length == 0 || rest.data[0] == '#');
+}
+
 static bool fail_too_many_keys(struct error *error)
 {
     return fail(error, ERROR_REFUSED, "the quantity is past the limit of %d keys an order",

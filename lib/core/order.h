@@ -39,6 +39,9 @@ struct order {
 /* Adds a line with one unit and no expiry, whose id is its product. NULL without memory. */
 struct order_line *order_add_line(struct arena *arena, struct order *order, struct text product);
 
+/* Whether a line's id is the product itself, or that with "#2" for its second line, and so on. */
+bool order_line_is_named_for(struct text id, struct text product);
+
 /* Reads a whole number from 1 up. */
 bool order_parse_quantity(struct text text, uint32_t *quantity, struct error *error);
 

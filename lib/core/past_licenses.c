@@ -40,6 +40,17 @@ static bool may_share_key(const struct license *a, const struct license *b)
         && b->source == SOURCE_COMMAND;
 }
 
+/* Another spelling of one of our own keys is that key. Of any other key it may be a second one. */
+static void look_up(struct transaction *transaction, struct text key, struct lookup *lookup)
+{
+    bool is_ours = store_lookup(transaction, key, LOOKUP_PASTED, lookup) && lookup->count > 0
+        && (lookup->matches[0].license.source == SOURCE_SIGNED
+            || lookup->matches[0].license.source == SOURCE_RANDOM);
+
+    if (!is_ours && (lookup->count > 0 || lookup->code_id != 0))
+        store_lookup(transaction, key, LOOKUP_EXACT, lookup);
+}
+
 static enum finding find(const struct config *config, struct transaction *transaction,
                          const struct license *license, struct license *known)
 {
@@ -49,7 +60,7 @@ static enum finding find(const struct config *config, struct transaction *transa
     if (license->id != 0 && store_get_license(transaction, license->id, known))
         return text_equal(first_key(known), first_key(license)) ? FOUND_SAME : FOUND_CONFLICT;
     for (size_t i = 0; i < license->grant_count; i++) {
-        store_lookup(transaction, license->grants[i].key, LOOKUP_EXACT, &lookup);
+        look_up(transaction, license->grants[i].key, &lookup);
         for (size_t at = 0; at < lookup.count; at++) {
             *known = lookup.matches[at].license;
             if (may_share_key(license, known))

@@ -5,6 +5,10 @@
 #include "store/lookup.h"
 #include "store/tallies.h"
 
+enum {
+    LONGEST_OVERTAKING_SECONDS = 3600
+};
+
 struct batch {
     struct report *reports;
     size_t count;
@@ -108,9 +112,11 @@ static struct scope scope_of(struct change *change, const struct report *report,
 
     if (report->delivered.length > 0)
         return (struct scope){.licenses = find_delivered(change, report)};
-    if (event->reference.length > 0 && event->effect != EFFECT_END_SUBSCRIPTION)
-        return (struct scope){event->reference, events_of_order(change, event->reference),
-                              store_find_by_order(transaction, change->actor, event->reference)};
+    if (event->reference.length > 0 && event->effect != EFFECT_END_SUBSCRIPTION) {
+        struct license_list all = store_find_by_order(transaction, change->actor, event->reference);
+        return (struct scope){event->reference, events_of_order(change, event->reference), all,
+                              all};
+    }
     if (event->subscription.length > 0)
         return (struct scope){.licenses = store_find_by_subscription(transaction, change->actor,
                                                                      event->subscription)};
@@ -118,13 +124,19 @@ static struct scope scope_of(struct change *change, const struct report *report,
                               store_find_by_external_id(transaction, event->external_license_id)};
 }
 
-/* The revocation of a key has no id of its own: it is a repeat if nothing is left for it to do. */
+/* The revocation of a key has only the license's id. A retry must not undo a restore. */
 static bool is_repeated(struct change *change, const struct report *report,
                         const struct scope *scope)
 {
-    if (report->delivered.length > 0 && scope->licenses.count > 0)
-        return scope->licenses.items[0].revoked_at != TIME_NEVER;
-    return find_events(change, EVENTS_BY_EXTERNAL_ID, report->event.external_id).count > 0;
+    struct event_list earlier =
+        find_events(change, EVENTS_BY_EXTERNAL_ID, report->event.external_id);
+
+    if (report->delivered.length == 0 || scope->licenses.count == 0)
+        return earlier.count > 0;
+    for (size_t i = 0; i < earlier.count; i++)
+        if (earlier.items[i].license_id == scope->licenses.items[0].id)
+            return true;
+    return scope->licenses.items[0].revoked_at != TIME_NEVER;
 }
 
 static enum report_outcome record(struct change *change, const struct report *report)
@@ -167,27 +179,34 @@ bool shop_events_record(const struct core *core, struct arena *arena, struct tex
     return core_change(core, arena, shop, record_all, &(struct batch){reports, count}, error);
 }
 
-/* Only an end that found no license when it came: a later sale after a known end starts anew. */
+/* Effects change grants in place, and the caller's must stay as they are in case it runs again. */
+static bool read_again(struct change *change, struct license *license)
+{
+    return store_get_license(change->transaction, license->id, license);
+}
+
+/* Only an end that has just overtaken the sale. After any other, the buyer has paid anew. */
 static void catch_up_with_subscription(struct change *change, struct license *license)
 {
     struct event_list events = find_events(change, EVENTS_BY_SUBSCRIPTION, license->subscription);
     struct scope scope = {.licenses = {license, 1}};
 
     for (size_t i = 0; i < events.count && license->grant_count == 1; i++)
-        if (events.items[i].effect == EFFECT_END_SUBSCRIPTION && events.items[i].license_id == 0)
+        if (events.items[i].effect == EFFECT_END_SUBSCRIPTION && events.items[i].license_id == 0
+            && change->now - events.items[i].at <= LONGEST_OVERTAKING_SECONDS
+            && read_again(change, license))
             effects_apply(change, &events.items[i], &scope);
 }
 
 void shop_events_catch_up(struct change *change, struct text reference,
                           const struct license_list *granted)
 {
-    struct scope scope = {reference, events_of_order(change, reference), *granted};
+    struct scope scope = {reference, events_of_order(change, reference), .licenses = *granted};
 
-    /* Effects change grants in place, and the caller's must stay as they are in case this reruns.
-     */
+    if (scope.events.count > 0)
+        scope.whole_order = store_find_by_order(change->transaction, change->actor, reference);
     for (size_t i = 0; i < scope.licenses.count && scope.events.count > 0; i++)
-        store_get_license(change->transaction, scope.licenses.items[i].id,
-                          &scope.licenses.items[i]);
+        read_again(change, &scope.licenses.items[i]);
     for (size_t i = 0; i < scope.events.count; i++)
         effects_apply(change, &scope.events.items[i], &scope);
     for (size_t i = 0; i < scope.licenses.count; i++)

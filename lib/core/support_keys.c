@@ -51,7 +51,7 @@ static bool inherit_key(const struct reissue *reissue, struct grant *grant, stru
             || fail(error, ERROR_REFUSED,
                     "this key carries its expiry, and %s is no longer signed; replace it first",
                     product->id);
-    if (generated && keys_carry_expiry(product))
+    if (generated && (keys_carry_expiry(product) || current->erased_digest.length > 0))
         return true;
     grant->key = current->key;
     grant->code_id = current->code_id;
@@ -70,13 +70,10 @@ static bool draft_expiry(struct reissue *reissue, struct error *error)
         return true;
     if (!inherit_key(reissue, &grant, error))
         return false;
-    /* The refund of a renewal falls back on these, and must not bring back what is taken here. */
-    for (size_t i = 0; i < license->grant_count; i++)
-        if (license->grants[i].paid_until > expires_at)
-            license->grants[i].paid_until = expires_at;
     fields_add(arena, &reissue->notes, TEXT("expiry changed"),
                text_format(arena, "from %s to %s", time_format(arena, license->expires_at).data,
                            time_format(arena, expires_at).data));
+    license_shorten(license, expires_at);
     license->expires_at = expires_at;
     return reissue_add_grant(reissue, grant, error);
 }

@@ -41,7 +41,7 @@ static bool check_same_sale(const struct surveyor *surveyor, const struct order_
 {
     const struct product *product = config_find_product(surveyor->config, line->product);
     const struct product *sold = config_find_product(surveyor->config, license->product);
-    bool numbered = !text_starts_with(line->id, line->product);
+    bool numbered = !order_line_is_named_for(line->id, line->product);
 
     if (grant->quantity != line->quantity)
         return fail(error, ERROR_CONFLICT,
@@ -89,6 +89,13 @@ static bool is_in_this_order(const struct surveyor *surveyor, const struct line_
     return false;
 }
 
+/* A signed key carries its expiry, so it cannot be renewed once its product has another source. */
+static bool is_renewable(const struct license *license, const struct product *product)
+{
+    return license->revoked_at == TIME_NEVER
+        && (license->source != SOURCE_SIGNED || product->source == SOURCE_SIGNED);
+}
+
 static void find_renewals(const struct surveyor *surveyor, struct line_survey *survey)
 {
     struct license_list subscribed = store_find_by_subscription(
@@ -99,7 +106,8 @@ static void find_renewals(const struct surveyor *surveyor, struct line_survey *s
         const struct license *license = &subscribed.items[i];
 
         if (config_find_product(surveyor->config, license->product) == survey->product
-            && license->revoked_at == TIME_NEVER && !is_in_this_order(surveyor, survey, license))
+            && is_renewable(license, survey->product)
+            && !is_in_this_order(surveyor, survey, license))
             license_list_add(surveyor->arena, &survey->licenses, license);
     }
 }

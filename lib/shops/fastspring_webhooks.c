@@ -69,6 +69,19 @@ static bool read_return(struct arena *arena, const json_t *data, struct event *e
     return event->reference.length > 0 || event->order_id.length > 0;
 }
 
+static bool read_deactivation(struct arena *arena, const json_t *data, struct event *event)
+{
+    struct text changed = json_member(arena, data, "changed");
+
+    event->effect = EFFECT_END_SUBSCRIPTION;
+    event->subscription = text_or(event->subscription, json_member(arena, data, "id"));
+    /* Sent again by hand, it must not end a subscription that has been paid for since. */
+    if (changed.length > 0)
+        event->external_id = text_format(arena, "end of %.*s at %.*s",
+                                         TEXT_ARG(event->subscription), TEXT_ARG(changed));
+    return event->subscription.length > 0;
+}
+
 /* False if the event lacks what its type needs. */
 static bool read_data(struct arena *arena, const json_t *data, struct event *event)
 {
@@ -85,9 +98,7 @@ static bool read_data(struct arena *arena, const json_t *data, struct event *eve
         event->effect = EFFECT_REFUND;
         return event->order_id.length > 0;
     } else if (text_is(event->type, "subscription.deactivated")) {
-        event->effect = EFFECT_END_SUBSCRIPTION;
-        event->subscription = text_or(event->subscription, json_member(arena, data, "id"));
-        return event->subscription.length > 0;
+        return read_deactivation(arena, data, event);
     }
     return true;
 }

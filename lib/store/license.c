@@ -30,6 +30,15 @@ const struct grant *license_current_grant(const struct license *license)
     return newest;
 }
 
+void license_shorten(struct license *license, int64_t time)
+{
+    for (size_t i = 0; i < license->grant_count; i++)
+        if (license->grants[i].paid_until > time)
+            license->grants[i].paid_until = time;
+    if (license->expires_at > time)
+        license->expires_at = time;
+}
+
 struct parcel grant_parcel(const struct grant *grant)
 {
     struct parcel parcel = grant->parcel;

@@ -63,6 +63,9 @@ const char *license_status_name(enum license_status status);
 /* The grant whose key the buyer should be using: the newest that was not refunded or retired. */
 const struct grant *license_current_grant(const struct license *license);
 
+/* Ends the license at `time` at the latest, so that no refund of a renewal falls back on more. */
+void license_shorten(struct license *license, int64_t time);
+
 /* What was delivered. */
 struct parcel grant_parcel(const struct grant *grant);
 

@@ -8,10 +8,12 @@ import signal
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Callable, TypeVar
 
+from harness import client
 from harness.app import App
 from harness.installation import BUILD, ENVIRONMENT, Installation
 from harness.servers import wait_for
@@ -134,6 +136,20 @@ def restock(rig: Rig) -> None:
         return seconds
 
     compare("Importing a million codes", *alternate(ours, sqlite), "s", 1)
+    orders_beside_import(rig, codes)
+
+
+def orders_beside_import(rig: Rig, codes: Path) -> None:
+    waits = []
+    with rig.scratch_installation() as keyshim, rig.serving(keyshim), ThreadPoolExecutor() as pool:
+        importing = pool.submit(keyshim.run, "pool", "import", "pack", codes)
+        while not importing.done():
+            body, start = json.dumps(moonbase_order()).encode(), time.perf_counter()
+            client.request(rig.site.port, "POST", "/moonbase", body, moonbase_headers(body)).ok()
+            waits.append(time.perf_counter() - start)
+            time.sleep(0.01)
+        importing.result()
+    report("  slowest order beside it", f"{max(waits):.2f} s; target under 5", max(waits) < 5)
 
 
 def private_megabytes(process: int) -> float:

@@ -58,7 +58,7 @@ def timed(command: list[str | Path], environment: dict[str, str], stdin: bytes =
 
 
 def program_like(pattern: str) -> Path:
-    return max(found for folder in ("/usr/sbin", "/usr/bin") for found in Path(folder).glob(pattern))
+    return max([*Path("/usr/sbin").glob(pattern), *Path("/usr/bin").glob(pattern)])
 
 
 class Rig:
@@ -142,7 +142,7 @@ class Rig:
             f"[global]\nerror_log = {folder}/log\n[www]\nlisten = {folder}/php.sock\n"
             f"listen.backlog = 1024\npm = static\npm.max_children = {workers}\n"
             "php_admin_flag[opcache.validate_timestamps] = off\n")
-        process = subprocess.Popen([program_like("php-fpm*"), "-F", "-R", "-y", folder / "fpm.conf"])
+        process = subprocess.Popen([program_like("php-fpm*"), "-FR", "-y", folder / "fpm.conf"])
         try:
             wait_for((folder / "php.sock").exists)
             self.route("fulfill", folder / "php.sock")

@@ -81,3 +81,13 @@ def test_output_that_cannot_be_written_is_a_failure(keyshim):
         result = subprocess.run([BUILD / "keyshim", "issue", "lite"], stdout=full, text=True,
                                 stderr=subprocess.PIPE, env=keyshim.environment)
     assert result.returncode == 1 and "cannot write" in result.stderr
+
+
+def test_pool_status_has_exactly_two_members(keyshim):
+    keyshim.stock(3)
+    keyshim.issue("pack")
+    assert keyshim.json("pool", "status") == {"pack": {"available": 2, "issued": 1}}
+
+
+def test_issue_warns_of_an_expiry_in_the_past(keyshim):
+    assert "in the past" in keyshim.run("issue", "lite", "--expires", "2020-01-01").stderr

@@ -1,10 +1,12 @@
 """Moonbase's and FastSpring's webhooks."""
 import itertools
+import time
 
+import lmdb
 import pytest
 
 from harness.shops import (buy, fastspring, fastspring_events, line, moonbase, moonbase_event,
-                           moonbase_order)
+                           moonbase_order, moonbase_revoke)
 from harness.times import days_until, in_days
 
 
@@ -163,3 +165,52 @@ def test_events_can_be_filtered(keyshim, site):
         "OrderRefunded", "revoked"]
     (only,) = keyshim.lines("events", "--shop", "fastspring")
     assert "issued  order=B  product=studio" in only
+
+
+@pytest.mark.parametrize("other_comes_late", [False, True])
+def test_return_spares_another_product_that_begins_alike(keyshim, site, other_comes_late):
+    keyshim.configure(products="synth: {source: random, aliases: [synth-upgrade]}")
+    steps = [lambda: fastspring(site, reference="R", product="synth-upgrade"),
+             lambda: fastspring_events(site, returned("R", ("synth", 1, "Full")))]
+    fastspring(site, reference="R", product="synth").ok()
+    for step in reversed(steps) if other_comes_late else steps:
+        step().ok()
+    assert statuses(keyshim, "R") == ["revoked", "active"]
+
+
+def as_stored(moment):
+    return bytes((moment + 1) >> shift & 0x7F | (0x80 if shift < 28 else 0)
+                 for shift in range(0, 35, 7))
+
+
+def test_old_end_of_an_unknown_subscription_does_not_expire_a_new_payment(keyshim, site):
+    fastspring_events(site, ("subscription.deactivated", {"subscription": "SUB"})).ok()
+    with lmdb.open(str(keyshim.state / "store.mdb"), subdir=False, max_dbs=64) as store:
+        with store.begin(store.open_db(b"events"), write=True) as events:
+            ((key, record),) = events.cursor()
+            events.put(key, record[:1] + as_stored(int(time.time()) - 86400) + record[6:])
+    assert statuses(keyshim, fastspring(site, subscription="SUB").ok().text) == ["active"]
+
+
+def test_deactivation_resent_by_hand_spares_a_later_payment(keyshim, site):
+    ended = ("subscription.deactivated", {"subscription": "SUB", "changed": 1700000000000})
+    for _ in range(2):
+        key = fastspring(site, product="lite", subscription="SUB").ok().text
+        fastspring_events(site, ended).ok()
+    assert statuses(keyshim, key) == ["active"]
+
+
+def test_refund_after_a_deactivation_does_not_revive_the_first_period(keyshim, site):
+    key = fastspring(site, product="lite", subscription="SUB").ok().text
+    fastspring_events(site, ("subscription.deactivated", {"subscription": "SUB"})).ok()
+    fastspring(site, product="lite", subscription="SUB", reference="again").ok()
+    fastspring_events(site, returned("again", ("lite", 1, "Full"))).ok()
+    assert statuses(keyshim, key) == ["expired"]
+
+
+def test_retried_revocation_does_not_undo_a_restore(keyshim, site):
+    (key,) = buy(site)
+    moonbase_revoke(site, key, reference="their-id").ok()
+    keyshim.run("restore", key)
+    moonbase_revoke(site, key, reference="their-id").ok()
+    assert statuses(keyshim, key) == ["active"]

@@ -221,3 +221,17 @@ def test_exported_buyer_may_be_edited_but_not_the_key(keyshim, scratch):
     assert "damaged" in load(other, table.replace("paidUntil", "x"), code=1).stderr
     load(other, table)
     assert other.license("007")["email"] == "new@example.com"
+
+
+def test_another_spelling_of_a_revoked_key_does_not_revive_it(keyshim):
+    key = keyshim.issue("lite")
+    keyshim.run("revoke", key)
+    table = keyshim.write("sales.csv", f"key,product\n{key.lower()},lite\n")
+    assert keyshim.json("import", table)["added"] == 0
+    keyshim.run("verify", key.lower(), code=1)
+
+
+def test_subscription_without_a_shop_is_pointed_out(keyshim):
+    table = keyshim.write("sales.csv", "key,product,subscription\nOLD-1,lite,SUB\n")
+    assert "--shop" in keyshim.run("import", table, "--dry-run").stderr
+    assert "--shop" not in keyshim.run("import", table, "--shop", "fastspring").stderr

@@ -1,4 +1,4 @@
-"""Random orders, repeats, renewals, refunds and activations, against a model of the core's rules."""
+"""Random orders, repeats, renewals, refunds and activations, against a model of the rules."""
 import os
 import random
 from dataclasses import dataclass, field

@@ -185,9 +185,9 @@ def test_overlapping_imports_add_each_code_once(keyshim):
 
 def test_status_gives_the_days_left_and_check_fails_when_low(keyshim, site):
     keyshim.stock(14)
-    assert keyshim.json("pool", "status")["pack"]["daysLeft"] is None
+    assert keyshim.json("pool", "status", "--forecast")["pack"]["daysLeft"] is None
     buy(site, "pack", 4)
-    status = keyshim.json("pool", "status", "--check")["pack"]
+    status = keyshim.json("pool", "status", "--check", "--forecast")["pack"]
     assert (status["available"], status["issued"]) == (10, 4)
     assert (status["perDay"], status["daysLeft"]) in [(4, 2), (2, 5)]  # Midnight may intervene.
     buy(site, "pack", 8)

@@ -1,6 +1,8 @@
 """A known subscription in a new order extends its licenses."""
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from harness.shops import buy, fastspring, line, moonbase, moonbase_order
 from harness.times import days_until, in_days
 
@@ -89,3 +91,29 @@ def test_expired_license_is_revived_from_today(keyshim, site):
     assert keyshim.license(key)["status"] == "expired"
     assert buy(site, "weekly", subscription="SUB") == [key]
     assert days_left(keyshim, key) == 7
+
+
+def test_signed_key_is_not_handed_out_again_with_its_old_expiry(keyshim, site):
+    keyshim.configure(products="synth: {source: signed}")
+    renew(site, "synth", 30)
+    keyshim.configure(products="synth: {source: random}")
+    (key,) = renew(site, "synth", 60)
+    assert len(key) == 23 and renew(site, "synth", 90) == [key]
+
+
+def test_renewed_key_stays_bound_to_the_licenses_address(keyshim, site):
+    keyshim.configure(products="synth: {source: signed, bind_email: true}")
+    renew(site, "synth", 30)
+    (key,) = renew(site, "synth", 60, email="new@example.com")
+    keyshim.run("verify", key, "--email", keyshim.license(key)["email"])
+
+
+@pytest.mark.parametrize("script", ['echo "For you: KEY-$$" >"$2"; echo KEY-$$ >"$3"',
+                                    'echo a/b:key.bin >"$2"; echo KEY-$$ >"$3"; exit 1'])
+def test_erasure_leaves_a_generators_renewal_deliverable(keyshim, site, script):
+    keyshim.write("generate", f"#!/bin/sh\n{script}\n", 0o700)
+    keyshim.configure(products="old: {source: command, command: [./generate]}")
+    (first,) = renew(site, "old", 30)
+    keyshim.run("erase", "buyer@example.com")
+    (second,) = renew(site, "old", 60)
+    assert second == first if isinstance(first, dict) else second.startswith("For you: KEY-")

@@ -17,9 +17,9 @@ struct writer {
     pthread_t thread;
     uint64_t id;
     size_t key_size;
+    size_t transaction_id;
     bool fails;
     atomic_bool started;
-    size_t transaction_id;
     bool done;
 };
 
