@@ -5,8 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Under AddressSanitizer every allocation is a block, so that each can overrun, or be made to fail.
- */
+/* Under AddressSanitizer every allocation is a block, so each can overrun or be made to fail. */
 #ifdef __SANITIZE_ADDRESS__
 #define BLOCK_SIZE ((size_t)0)
 #define PADDING ((size_t)0)

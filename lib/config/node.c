@@ -152,8 +152,7 @@ static bool load_document(yaml_parser_t *parser, struct text yaml, struct arena 
     return done;
 }
 
-/* Text from a web page has no-break spaces where YAML needs plain ones, and perhaps a code fence.
- */
+/* Text from a web page has no-break spaces where YAML needs plain ones, or a code fence. */
 static struct text without_paste_marks(struct arena *arena, struct text yaml)
 {
     struct buffer clean = {.arena = arena};

@@ -37,8 +37,7 @@ struct string_list {
     size_t count;
 };
 
-/* Reads a map in which every name must be in one of the tables. Absent settings keep their value.
- */
+/* Reads a map in which every name must be in one of the tables. Absent ones keep their value. */
 bool settings_read(struct loader *loader, const struct node *map, const struct setting *table,
                    void *target, struct error *error);
 bool settings_read_groups(struct loader *loader, const struct node *map,

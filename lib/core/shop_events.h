@@ -1,5 +1,4 @@
-/* What shops report after a sale. Reports may come twice, and before the order that they concern.
- */
+/* What shops report after a sale. Reports may come twice, and before their order. */
 #ifndef KEYSHIM_CORE_SHOP_EVENTS_H
 #define KEYSHIM_CORE_SHOP_EVENTS_H
 

@@ -31,8 +31,7 @@ void store_remove_admin(struct transaction *transaction, enum admin_kind kind, s
 /* Removes the entries of a kind that have expired by `now`. TIME_NEVER removes all. */
 void store_sweep_admin(struct transaction *transaction, enum admin_kind kind, int64_t now);
 
-/* Each in a transaction of its own. Writing also sweeps the kind, and the entry if it is expired.
- */
+/* Each in a transaction of its own. Writing also sweeps the kind, and the entry if expired. */
 bool store_read_admin(struct store *store, struct arena *arena, int64_t now,
                       struct admin_entry *entry, bool *found, struct error *error);
 bool store_write_admin(struct store *store, struct arena *arena, int64_t now,

@@ -44,8 +44,7 @@ void codec_choice(struct codec *codec, void *choice, unsigned last);
 void codec_array(struct codec *codec, void *array_address, size_t *count, size_t size,
                  record_description *describe);
 
-/* The record borrows its texts from `bytes`. False if they are not one whole record of this type.
- */
+/* The record borrows its texts from `bytes`. False if they are not one whole such record. */
 bool record_decode(const struct record_type *type, struct arena *arena, struct text bytes,
                    void *record);
 void record_encode(const struct record_type *type, const void *record, struct buffer *output);

@@ -28,8 +28,7 @@ struct shift {
 /* Before each request. Waits until the thread is on duty; false once the shift is over. */
 bool shift_enter(struct shift *shift);
 
-/* For a handler that is about to wait: another thread takes its place. Elsewhere it does nothing.
- */
+/* For a handler that is about to wait: another thread takes its place. Else does nothing. */
 void shift_stand_aside(void);
 
 /* Call it at intervals. Puts more threads on duty while requests wait and none is finished. */
