@@ -147,7 +147,7 @@ void margins_trim_bottom(struct column *column, struct remarks *notes)
         const struct row *row = &sheet->rows[column->end - 1];
         struct text cell = row_cell(row, column->index);
 
-        if (!is_odd(&shape, cell))
+        if (cell.length == 0 || !is_odd(&shape, cell))
             break;
         if (!is_evidently_prose(&shape, cell, is_followed_by_blank(sheet, column->end - 2))) {
             if (shape.length > 0)

@@ -153,7 +153,8 @@ static bool on_cell_start(void *context, const struct xml_element *element, stru
         reader->has_formula = false;
         reader->collector.text.length = 0;
     } else if (text_is(element->name, "row")) {
-        bool numbered = text_to_number(xml_attribute(element, "r"), &number);
+        bool numbered = text_to_number(xml_attribute(element, "r"), &number)
+            && number > reader->row_number && number <= SHEET_MOST_ROWS;
         reader->row_number = numbered ? number : reader->row_number + 1;
         reader->column = reader->width = 0;
     } else if (text_is(element->name, "f")) {

@@ -154,6 +154,13 @@ def test_workbook_text_may_be_shared_inline_or_in_runs(keyshim):
     assert in_stock(keyshim) == ["A-1", "B\n2_x0041_", "C-3"]
 
 
+def test_workbook_rows_with_impossible_numbers_are_counted_instead(keyshim):
+    rows = "".join(f'<row r="{number}"><c t="str"><v>{code}</v></c></row>'
+                   for number, code in zip((0, 1, 2**32), CODES))
+    load(keyshim, "codes.xlsx", bare_workbook(rows), "--skip", "1")
+    assert in_stock(keyshim) == CODES[1:]
+
+
 def test_workbook_with_two_filled_sheets_needs_one_named(keyshim):
     book = workbook([["SOLD-1"]], [["NEW-1"]])
     assert '2 "Tab2"' in load(keyshim, "codes.xlsx", book, code=1).stderr
