@@ -3,7 +3,6 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <ftw.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -17,10 +16,6 @@
 #include "output.h"
 #include "store/licenses.h"
 #include "store/upkeep.h"
-
-enum {
-    OPEN_DIRECTORIES = 16
-};
 
 struct summary {
     uint64_t licenses;
@@ -93,14 +88,6 @@ static bool fill(struct backup *backup, struct summary *summary, struct error *e
     return try_copy(backup, summary, error);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
-
 static bool make_backup(const struct invocation *invocation, const char *target,
                         struct summary *summary, struct error *error)
 {
@@ -118,7 +105,7 @@ static bool make_backup(const struct invocation *invocation, const char *target,
         && (rename(draft, target) == 0
             || fail_errno(error, "cannot make %s; name a new directory", target)))
         return file_sync_name(target, error);
-    nftw(draft, remove_entry, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
+    directory_remove(draft);
     return fail_within(error, "no backup was made");
 }
 

@@ -132,8 +132,7 @@ static bool add_route(struct arena *arena, struct web_plan *plan, struct web_rou
     return true;
 }
 
-/* A path that the configuration spells out is one that the shop already calls: it gets no prefix.
- */
+/* A path that the configuration spells out is one the shop already calls: it gets no prefix. */
 static bool add_shop(const struct invocation *invocation, const struct shop *shop,
                      struct web_plan *plan, struct error *error)
 {

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
@@ -14,6 +15,7 @@
 #include "base/buffer.h"
 
 enum {
+    OPEN_DIRECTORIES = 16,
     READ_SIZE = 4096,
     COPY_SIZE = 32 * 1024
 };
@@ -224,6 +226,20 @@ bool directory_free_bytes(const char *path, uint64_t *bytes, struct error *error
         return fail_errno(error, "cannot measure the disk of %s", path);
     *bytes = (uint64_t)disk.f_bavail * disk.f_frsize;
     return true;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    (void)status;
+    (void)kind;
+    (void)place;
+    remove(path);
+    return 0;
+}
+
+void directory_remove(const char *path)
+{
+    nftw(path, remove_entry, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }
 
 const char *path_join(struct arena *arena, const char *directory, const char *path)

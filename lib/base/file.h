@@ -47,6 +47,9 @@ void directory_create_parents(const char *path);
 /* The room that an ordinary user has left on the directory's disk. */
 bool directory_free_bytes(const char *path, uint64_t *bytes, struct error *error);
 
+/* Removes a directory with all that it holds, as far as it can. Follows no link. */
+void directory_remove(const char *path);
+
 /* `path` if it is absolute, and `directory/path` otherwise. */
 const char *path_join(struct arena *arena, const char *directory, const char *path);
 const char *path_directory(struct arena *arena, const char *path);

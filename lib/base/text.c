@@ -179,6 +179,15 @@ struct text text_one_line(struct arena *arena, struct text text)
     return text_trim(buffer_text(&line));
 }
 
+struct text text_in_upper_case(struct arena *arena, struct text text)
+{
+    struct buffer upper = {.arena = arena};
+
+    for (size_t i = 0; i < text.length; i++)
+        buffer_add_byte(&upper, toupper((unsigned char)text.data[i]));
+    return buffer_text(&upper);
+}
+
 struct text text_with_line_feeds(struct arena *arena, struct text text)
 {
     struct buffer lines = {.arena = arena};

@@ -58,6 +58,9 @@ struct text text_format(struct arena *arena, const char *format, ...) PRINTF_LIK
 /* Trimmed, with a space for each control character, so that it cannot begin another line. */
 struct text text_one_line(struct arena *arena, struct text text);
 
+/* ASCII letters only. */
+struct text text_in_upper_case(struct arena *arena, struct text text);
+
 /* With LF for every CRLF and CR. */
 struct text text_with_line_feeds(struct arena *arena, struct text text);
 

@@ -22,8 +22,7 @@ const struct grant *survey_find_grant(const struct license *license, const struc
     return NULL;
 }
 
-/* Shops give every test the same reference. Only the very same test repeats, while its key lasts.
- */
+/* Shops give every test the same reference. Only the same test repeats, while its key lasts. */
 static bool is_same_test(const struct surveyor *surveyor, const struct order_line *line,
                          const struct license *license, const struct grant *grant)
 {

@@ -1,7 +1,6 @@
 /* Keys from the vendor's own generator program. docs/generator.md specifies how it is called. */
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,21 +17,11 @@ enum {
     LARGEST_OUTPUT = 1024 * 1024,
     LARGEST_TOTAL = 32 * 1024 * 1024,
     SHAREIT_FILES = 3, /* input, output1, output2 */
-    REMOVAL_DESCRIPTORS = 4,
 };
-
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
-{
-    (void)status;
-    (void)type;
-    (void)place;
-    remove(path);
-    return 0;
-}
 
 static void remove_folder(void *path)
 {
-    nftw(path, remove_entry, REMOVAL_DESCRIPTORS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    directory_remove(path);
 }
 
 /* A private folder, which goes with all its contents when the arena is reset. */

@@ -40,7 +40,7 @@ static bool make_pattern(struct arena *arena, struct text prefix, const char **p
     if (!plain)
         return fail(error, ERROR_MALFORMED, "a prefix is up to %d letters, digits, - and _",
                     LONGEST_PREFIX);
-    buffer_add(&buffer, moonbase_code_in_upper_case(arena, prefix));
+    buffer_add(&buffer, text_in_upper_case(arena, prefix));
     for (const char *symbol = CODE_PATTERN; *symbol; symbol++)
         buffer_add_byte(&buffer, *symbol == 'X' ? PATTERN_SLOT : *symbol);
     *pattern = buffer_text(&buffer).data;
@@ -66,21 +66,10 @@ bool moonbase_generate_codes(struct arena *arena, struct text prefix, size_t cou
     return arena_check(arena, error);
 }
 
-struct text moonbase_code_in_upper_case(struct arena *arena, struct text code)
-{
-    char *upper = ARENA_NEW(arena, char, code.length + 1);
-
-    if (!upper)
-        return TEXT("");
-    for (size_t i = 0; i < code.length; i++)
-        upper[i] = (char)toupper((unsigned char)code.data[i]);
-    return text_from(upper, code.length);
-}
-
 static bool note_known(void *known, struct arena *page, const json_t *item, struct error *error)
 {
-    return text_map_put(known, moonbase_code_in_upper_case(page, json_member(page, item, "code")),
-                        NO_TEXT, error);
+    return text_map_put(known, text_in_upper_case(page, json_member(page, item, "code")), NO_TEXT,
+                        error);
 }
 
 static bool find_missing(struct round *round, struct error *error)
@@ -94,7 +83,7 @@ static bool find_missing(struct round *round, struct error *error)
     if (!moonbase_list(round->client, upload->path, note_known, &round->known, error))
         return false;
     for (size_t i = 0; i < upload->count; i++) {
-        struct text code = moonbase_code_in_upper_case(&round->arena, upload->codes[i]);
+        struct text code = text_in_upper_case(&round->arena, upload->codes[i]);
 
         if (!text_map_has(&round->known, code))
             round->missing[round->missing_count++] = upload->codes[i];

@@ -25,7 +25,4 @@ bool moonbase_upload_codes(struct moonbase_client *client, struct code_upload *u
 bool moonbase_delete_code(struct moonbase_client *client, struct arena *arena, const char *path,
                           struct text code, struct error *error);
 
-/* As Moonbase stores a voucher's code. */
-struct text moonbase_code_in_upper_case(struct arena *arena, struct text code);
-
 #endif

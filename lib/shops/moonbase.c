@@ -1,6 +1,4 @@
 /* Moonbase's HTTP generator: one signed JSON request for all the products of an order. */
-#include <ctype.h>
-
 #include "base/encoding.h"
 #include "base/json_reader.h"
 #include "core/describe.h"
@@ -12,19 +10,10 @@ enum {
     LARGEST_REPLY = 64 * 1024 * 1024
 };
 
-static struct text upper_case(struct arena *arena, struct text text)
-{
-    struct buffer upper = {.arena = arena};
-
-    for (size_t i = 0; i < text.length; i++)
-        buffer_add_byte(&upper, toupper((unsigned char)text.data[i]));
-    return buffer_text(&upper);
-}
-
 /* Moonbase upper-cases the Base64, so a signature cannot be decoded, only made again. */
 static struct text signature_of(struct arena *arena, struct text key, struct text body)
 {
-    return upper_case(arena, base64_encode(arena, hmac_sha256(arena, key, body)));
+    return text_in_upper_case(arena, base64_encode(arena, hmac_sha256(arena, key, body)));
 }
 
 static bool check_signature(struct call *call, const struct secret *secret, struct error *error)
@@ -33,7 +22,7 @@ static bool check_signature(struct call *call, const struct secret *secret, stru
 
     if (!request_credential(call->request, SIGNATURE_HEADER, &sent, error))
         return false;
-    sent = upper_case(call->arena, sent);
+    sent = text_in_upper_case(call->arena, sent);
     for (size_t i = 0; i < secret->count; i++)
         if (secret_equal(sent, signature_of(call->arena, secret->values[i], call->request->body)))
             return true;

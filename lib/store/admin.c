@@ -7,7 +7,7 @@ struct admin_write {
     int64_t now;
 };
 
-static void describe_entry(struct codec *codec, void *record)
+static void entry_layout(struct codec *codec, void *record)
 {
     struct admin_entry *entry = record;
 
@@ -19,7 +19,7 @@ static void describe_entry(struct codec *codec, void *record)
 const struct record_type admin_type = {.table = TABLE_ADMIN,
                                        .version = 1,
                                        .size = sizeof(struct admin_entry),
-                                       .describe = describe_entry};
+                                       .describe = entry_layout};
 
 static struct table_key key_of(enum admin_kind kind, struct text name)
 {

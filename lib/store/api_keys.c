@@ -6,19 +6,19 @@ enum {
     LONGEST_PREFIX = 64
 };
 
-static void describe_product(struct codec *codec, void *product)
+static void product_layout(struct codec *codec, void *product)
 {
     codec_text(codec, product);
 }
 
-static void describe_api_key(struct codec *codec, void *record)
+static void api_key_layout(struct codec *codec, void *record)
 {
     struct api_key *key = record;
 
     codec_text(codec, &key->prefix);
     codec_text(codec, &key->secret_hash);
     codec_text(codec, &key->name);
-    CODEC_ARRAY(codec, key->products, key->product_count, describe_product);
+    CODEC_ARRAY(codec, key->products, key->product_count, product_layout);
     codec_time(codec, &key->created_at);
     codec_time(codec, &key->revoked_at);
 }
@@ -26,7 +26,7 @@ static void describe_api_key(struct codec *codec, void *record)
 const struct record_type api_key_type = {.table = TABLE_API_KEYS,
                                          .version = 1,
                                          .size = sizeof(struct api_key),
-                                         .describe = describe_api_key};
+                                         .describe = api_key_layout};
 
 bool store_get_api_key(struct transaction *transaction, struct text prefix, struct api_key *key)
 {

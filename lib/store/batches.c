@@ -4,7 +4,7 @@
 
 #include "store/schema.h"
 
-static void describe_batch(struct codec *codec, void *record)
+static void batch_layout(struct codec *codec, void *record)
 {
     struct batch *batch = record;
 
@@ -22,7 +22,7 @@ static void describe_batch(struct codec *codec, void *record)
 }
 
 const struct record_type batch_type = {
-    .table = TABLE_BATCHES, .version = 1, .size = sizeof(struct batch), .describe = describe_batch};
+    .table = TABLE_BATCHES, .version = 1, .size = sizeof(struct batch), .describe = batch_layout};
 
 const char *batch_status_name(enum batch_status status)
 {

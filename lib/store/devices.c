@@ -2,7 +2,7 @@
 
 #include "store/schema.h"
 
-static void describe_device(struct codec *codec, void *record)
+static void device_layout(struct codec *codec, void *record)
 {
     struct device *device = record;
 
@@ -13,10 +13,8 @@ static void describe_device(struct codec *codec, void *record)
     codec_time(codec, &device->last_seen_at);
 }
 
-const struct record_type device_type = {.table = TABLE_DEVICES,
-                                        .version = 1,
-                                        .size = sizeof(struct device),
-                                        .describe = describe_device};
+const struct record_type device_type = {
+    .table = TABLE_DEVICES, .version = 1, .size = sizeof(struct device), .describe = device_layout};
 
 static struct table_key device_key(uint64_t license_id, struct text fingerprint)
 {

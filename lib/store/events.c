@@ -14,7 +14,7 @@ static const struct {
                                     offsetof(struct event, external_license_id)},
 };
 
-static void describe_item(struct codec *codec, void *record)
+static void item_layout(struct codec *codec, void *record)
 {
     struct event_item *item = record;
 
@@ -25,7 +25,7 @@ static void describe_item(struct codec *codec, void *record)
     codec_text(codec, &item->external_id);
 }
 
-static void describe_event(struct codec *codec, void *record)
+static void event_layout(struct codec *codec, void *record)
 {
     struct event *event = record;
 
@@ -43,11 +43,11 @@ static void describe_event(struct codec *codec, void *record)
     codec_count(codec, &event->quantity);
     codec_number(codec, &event->license_id);
     codec_text(codec, &event->detail);
-    CODEC_ARRAY(codec, event->items, event->item_count, describe_item);
+    CODEC_ARRAY(codec, event->items, event->item_count, item_layout);
 }
 
 const struct record_type event_type = {
-    .table = TABLE_EVENTS, .version = 1, .size = sizeof(struct event), .describe = describe_event};
+    .table = TABLE_EVENTS, .version = 1, .size = sizeof(struct event), .describe = event_layout};
 
 static struct text term_of(const struct event *event, enum event_term term)
 {

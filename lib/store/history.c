@@ -2,7 +2,7 @@
 
 #include "store/schema.h"
 
-static void describe_entry(struct codec *codec, void *record)
+static void entry_layout(struct codec *codec, void *record)
 {
     struct history_entry *entry = record;
 
@@ -15,7 +15,7 @@ static void describe_entry(struct codec *codec, void *record)
 const struct record_type history_type = {.table = TABLE_HISTORY,
                                          .version = 1,
                                          .size = sizeof(struct history_entry),
-                                         .describe = describe_entry};
+                                         .describe = entry_layout};
 
 static uint64_t last_entry_id(struct transaction *transaction, uint64_t license_id)
 {

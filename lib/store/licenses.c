@@ -5,7 +5,7 @@
 #include "store/schema.h"
 #include "verify/keyshim_verify.h"
 
-static void describe_grant(struct codec *codec, void *record)
+static void grant_layout(struct codec *codec, void *record)
 {
     struct grant *grant = record;
 
@@ -25,7 +25,7 @@ static void describe_grant(struct codec *codec, void *record)
     codec_flag(codec, &grant->retired);
 }
 
-static void describe_license(struct codec *codec, void *record)
+static void license_layout(struct codec *codec, void *record)
 {
     struct license *license = record;
 
@@ -46,14 +46,14 @@ static void describe_license(struct codec *codec, void *record)
     codec_text(codec, &license->subscription);
     codec_text(codec, &license->external_id);
     codec_text(codec, &license->batch);
-    CODEC_ARRAY(codec, license->grants, license->grant_count, describe_grant);
+    CODEC_ARRAY(codec, license->grants, license->grant_count, grant_layout);
     codec->broken = codec->broken || license->grant_count == 0;
 }
 
 const struct record_type license_type = {.table = TABLE_LICENSES,
                                          .version = 1,
                                          .size = sizeof(struct license),
-                                         .describe = describe_license};
+                                         .describe = license_layout};
 
 bool store_has_license(struct transaction *transaction, uint64_t id)
 {

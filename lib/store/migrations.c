@@ -2,7 +2,7 @@
 
 #include "store/schema.h"
 
-static void describe_migration(struct codec *codec, void *record)
+static void migration_layout(struct codec *codec, void *record)
 {
     struct migration *migration = record;
 
@@ -15,7 +15,7 @@ static void describe_migration(struct codec *codec, void *record)
 const struct record_type migration_type = {.table = TABLE_MIGRATIONS,
                                            .version = 1,
                                            .size = sizeof(struct migration),
-                                           .describe = describe_migration};
+                                           .describe = migration_layout};
 
 bool store_get_migration(struct transaction *transaction, uint64_t license_id,
                          struct migration *migration)

@@ -2,7 +2,7 @@
 
 #include "store/schema.h"
 
-static void describe_pool(struct codec *codec, void *record)
+static void pool_layout(struct codec *codec, void *record)
 {
     struct pool *pool = record;
 
@@ -13,7 +13,7 @@ static void describe_pool(struct codec *codec, void *record)
     codec_number(codec, &pool->issued);
 }
 
-static void describe_code(struct codec *codec, void *record)
+static void code_layout(struct codec *codec, void *record)
 {
     struct code *code = record;
 
@@ -22,9 +22,9 @@ static void describe_code(struct codec *codec, void *record)
 }
 
 const struct record_type pool_type = {
-    .table = TABLE_POOLS, .version = 1, .size = sizeof(struct pool), .describe = describe_pool};
+    .table = TABLE_POOLS, .version = 1, .size = sizeof(struct pool), .describe = pool_layout};
 const struct record_type code_type = {
-    .table = TABLE_CODES, .version = 1, .size = sizeof(struct code), .describe = describe_code};
+    .table = TABLE_CODES, .version = 1, .size = sizeof(struct code), .describe = code_layout};
 
 struct pool store_get_pool(struct transaction *transaction, struct text product)
 {

@@ -2,7 +2,7 @@
 
 #include "store/schema.h"
 
-static void describe_tally(struct codec *codec, void *record)
+static void tally_layout(struct codec *codec, void *record)
 {
     struct tally *tally = record;
 
@@ -13,7 +13,7 @@ static void describe_tally(struct codec *codec, void *record)
 }
 
 const struct record_type tally_type = {
-    .table = TABLE_TALLIES, .version = 1, .size = sizeof(struct tally), .describe = describe_tally};
+    .table = TABLE_TALLIES, .version = 1, .size = sizeof(struct tally), .describe = tally_layout};
 
 /* The day comes first, so that all of today's tallies share a page. */
 static struct table_key day_key(int64_t time)

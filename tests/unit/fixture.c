@@ -1,6 +1,5 @@
 #include "fixture.h"
 
-#include <ftw.h>
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -45,25 +44,16 @@ int fixture_open_core(void **state)
     return fixture->core.store ? 0 : -1;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
-
 int fixture_close(void **state)
 {
     struct fixture *fixture = *state;
 
     store_close(fixture->core.store);
-
-    int status =
-        fixture->directory ? nftw(fixture->directory, remove_entry, 8, FTW_DEPTH | FTW_PHYS) : 0;
+    if (fixture->directory)
+        directory_remove(fixture->directory);
     arena_free(&fixture->arena);
     free(fixture);
-    return status;
+    return 0;
 }
 
 void fixture_assert_refused(const struct fixture *fixture, bool done, const char *part,

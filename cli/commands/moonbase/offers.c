@@ -143,7 +143,7 @@ bool offer_delete_code(struct invocation *invocation, struct error *error)
         || !offer_codes_path(invocation, kind, &path, error))
         return false;
     if (kind->upper_case)
-        code = moonbase_code_in_upper_case(invocation->arena, code);
+        code = text_in_upper_case(invocation->arena, code);
     if (!moonbase_delete_code(&client, invocation->arena, path, code, error))
         return false;
     say("The code is deleted from the %s.", kind->name);
