@@ -5,6 +5,11 @@
 
 #include "base/log.h"
 
+/* Shorter than it takes to save a file and send a request, yet a burst of them shares one look. */
+enum {
+    CHECK_MICROSECONDS = 250
+};
+
 static struct snapshot *new_snapshot(void)
 {
     struct snapshot *snapshot = calloc(1, sizeof *snapshot);
@@ -83,12 +88,17 @@ static bool is_outdated(const struct snapshot *snapshot)
 
 struct snapshot *snapshots_acquire(struct snapshots *snapshots)
 {
+    int64_t now = time_monotonic_microseconds();
+
     pthread_mutex_lock(&snapshots->lock);
 
     struct snapshot *snapshot = snapshots->current;
+    bool is_due = now - snapshots->checked_at >= CHECK_MICROSECONDS;
     snapshot->users++;
+    if (is_due)
+        snapshots->checked_at = now;
     pthread_mutex_unlock(&snapshots->lock);
-    if (!is_outdated(snapshot))
+    if (!is_due || !is_outdated(snapshot))
         return snapshot;
 
     pthread_mutex_lock(&snapshots->lock);

@@ -19,9 +19,10 @@ struct snapshot {
 
 struct snapshots {
     const struct program *program;
-    pthread_mutex_t lock; /* Guards the two below, and every `users`. */
+    pthread_mutex_t lock; /* Guards all below, and every `users`. */
     struct snapshot *current;
     struct snapshot *rejected; /* Kept for its watch, so that a broken file is reported once. */
+    int64_t checked_at;        /* Monotonic. */
 };
 
 #define SNAPSHOTS_OF(of)                                                                           \

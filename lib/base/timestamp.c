@@ -148,16 +148,21 @@ bool time_parse_day_first(struct text text, enum day_edge edge, int64_t *time)
         && time_from_date(year, month, day, edge, time);
 }
 
-struct text time_format(struct arena *arena, int64_t time)
+void time_write(struct buffer *buffer, int64_t time)
 {
     char formatted[sizeof "9999-12-31T23:59:59Z"];
-
-    if (time == TIME_NEVER)
-        return TEXT("never");
-
     struct tm calendar = calendar_of(time);
     size_t length = strftime(formatted, sizeof formatted, "%Y-%m-%dT%H:%M:%SZ", &calendar);
-    return text_copy(arena, text_from(formatted, length));
+
+    buffer_add(buffer, time == TIME_NEVER ? TEXT("never") : text_from(formatted, length));
+}
+
+struct text time_format(struct arena *arena, int64_t time)
+{
+    struct buffer buffer = {.arena = arena};
+
+    time_write(&buffer, time);
+    return buffer_text(&buffer);
 }
 
 struct text time_format_date(struct arena *arena, int64_t time)

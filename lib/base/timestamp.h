@@ -2,7 +2,7 @@
 #ifndef KEYSHIM_BASE_TIMESTAMP_H
 #define KEYSHIM_BASE_TIMESTAMP_H
 
-#include "base/text.h"
+#include "base/buffer.h"
 
 /* The expiry of a perpetual license. It is later than every other, so comparisons need no case. */
 #define TIME_NEVER INT64_MAX
@@ -38,6 +38,9 @@ bool time_parse_day_first(struct text text, enum day_edge edge, int64_t *time);
 /* 2027-04-28T23:59:59Z, and 2027-04-28. Both write TIME_NEVER as "never". */
 struct text time_format(struct arena *arena, int64_t time);
 struct text time_format_date(struct arena *arena, int64_t time);
+
+/* Adds what time_format returns to a buffer. */
+void time_write(struct buffer *buffer, int64_t time);
 
 /* "1 year", "6 months", "2 weeks", "30 days". */
 bool term_parse(struct text text, struct term *term);

@@ -1,10 +1,9 @@
 /*
- * An id is microseconds since 1970, shifted left over bits that keep processes apart. Two processes
+ * An id is microseconds since 1970, with a binary fraction. Two processes
  * can still, rarely, choose the same one, so whoever stores a record under a new id checks first.
  */
 #include <stdatomic.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "store/store.h"
 
@@ -24,8 +23,8 @@ uint64_t store_new_ids(size_t count)
 
     clock_gettime(CLOCK_REALTIME, &now);
 
-    uint64_t by_clock = store_first_id_at(now.tv_sec) + ((uint64_t)now.tv_nsec / 1000 << SPARE_BITS)
-        + (uint64_t)getpid() % (1U << SPARE_BITS);
+    uint64_t by_clock =
+        store_first_id_at(now.tv_sec) + ((uint64_t)now.tv_nsec << SPARE_BITS) / 1000;
     uint64_t seen = atomic_load(&next_free);
     uint64_t first;
     do
