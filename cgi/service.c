@@ -74,9 +74,7 @@ static bool run(struct service *service, enum server_mode mode, struct error *er
     if (mode == SERVER_FASTCGI)
         log_line("%s %s serves %s", service->program->name, KEYSHIM_VERSION,
                  service->snapshots.current->config.path);
-    return server_run(mode, handle, service,
-                      (struct crew){service->program->threads, service->program->rarely_waits},
-                      error);
+    return server_run(mode, handle, service, service->program->threads, error);
 }
 
 int service_main(const struct program *program, int argument_count, char **arguments)

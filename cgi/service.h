@@ -8,8 +8,7 @@
 struct program {
     const char *name;
     unsigned threads;
-    bool rarely_waits; /* Then one thread a core is on duty: see web/shift.h. */
-    bool signs;        /* Only then is the signing key read. */
+    bool signs; /* Only then is the signing key read. */
 
     /* Reads the program's own part of the configuration into `settings_size` zeroed bytes. */
     size_t settings_size;

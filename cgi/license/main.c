@@ -4,7 +4,6 @@
 #include "base/json_reader.h"
 #include "call.h"
 #include "service.h"
-#include "web/shift.h"
 
 enum {
     THREADS = 96,
@@ -84,9 +83,6 @@ static bool judge(struct call *call, struct error *error)
 static bool carry_out(struct call *call, struct error *error)
 {
     static atomic_uint writers;
-
-    shift_stand_aside();
-
     bool done = atomic_fetch_add(&writers, 1) < MOST_WRITERS
         ? claim_carry_out(call->core, call->exchange->arena, &call->claim, &call->ruling, error)
         : fail(error, ERROR_UNAVAILABLE, "too many activations are waiting; try again");
@@ -113,11 +109,8 @@ static bool serve(const struct core *core, const void *settings, struct exchange
 
 int main(int argument_count, char **arguments)
 {
-    static const struct program program = {.name = "license.fcgi",
-                                           .threads = THREADS,
-                                           .rarely_waits = true,
-                                           .signs = false,
-                                           .serve = serve};
+    static const struct program program = {
+        .name = "license.fcgi", .threads = THREADS, .signs = false, .serve = serve};
 
     return service_main(&program, argument_count, arguments);
 }

@@ -1,35 +1,42 @@
-/* A pool of threads, each of which takes one connection at a time from the listening socket. */
+/*
+ * A pool of threads, each of which serves one connection at a time.
+ *
+ * Idle threads wait in epoll rather than in accept. accept wakes them in rotation, so that every
+ * request would pay for a cold cache and a context switch; epoll wakes the one that ran last, and
+ * only as many as the waiting connections need.
+ */
 #include <errno.h>
 #include <fcgiapp.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
-#include <poll.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/log.h"
 #include "web/server.h"
-#include "web/shift.h"
-
-#define WAKE_SIGNAL SIGUSR2
 
 enum {
     MOST_THREADS = 256,
     STACK_SIZE = 512 * 1024, /* Jansson recurses to a depth of 2048. */
     MALLOC_ARENAS = 2,       /* Each reserves 64 MiB, which counts against `ulimit -v`. */
     ACCEPT_RETRY_MICROSECONDS = 100000,
-    RELIEF_NANOSECONDS = 50 * 1000 * 1000,
     LONGEST_STOP_SECONDS = 60,
 };
 
 struct workforce {
     web_handler *handler;
     void *context;
-    struct shift shift;
+    int waiting_room; /* An epoll set of the listener and `bell`. */
+    int bell;         /* Rung once, to stop, and never silenced. */
+    atomic_bool stopping;
     pthread_t threads[MOST_THREADS];
     unsigned count;
 };
@@ -42,9 +49,9 @@ static ssize_t read_stream(void *stream, char *bytes, size_t size)
 }
 
 /*
- * libfcgi's own accept drops a new connection when a signal comes before its first byte, and its
- * close waits for the web server's. So it is handed each connection as one that was kept open,
- * through two fields that it calls private but that are part of its ABI.
+ * libfcgi's own accept cannot be woken cleanly, and its close waits for the web server's. So it is
+ * handed each connection as one that was kept open, through two fields that it calls private but
+ * that are part of its ABI.
  */
 static bool begin_request(FCGX_Request *connection, int descriptor)
 {
@@ -80,51 +87,74 @@ static void answer(const struct workforce *workforce, int descriptor, struct are
     arena_reset(arena);
 }
 
+/* The listener wakes one thread, and no other until it is watched again. */
+static bool watch_listener(const struct workforce *workforce, int operation)
+{
+    struct epoll_event event = {.events = EPOLLIN | EPOLLONESHOT};
+
+    return epoll_ctl(workforce->waiting_room, operation, SERVER_LISTENER, &event) == 0;
+}
+
+/* -1 if none is waiting. */
+static int take_connection(void)
+{
+    int descriptor = accept4(SERVER_LISTENER, NULL, NULL, SOCK_CLOEXEC);
+
+    if (descriptor < 0 && errno != EAGAIN && errno != EINTR) {
+        log_line("cannot accept a connection: %s", strerror(errno));
+        usleep(ACCEPT_RETRY_MICROSECONDS);
+    }
+    return descriptor;
+}
+
+static int await_connection(struct workforce *workforce)
+{
+    struct epoll_event event;
+
+    if (epoll_wait(workforce->waiting_room, &event, 1, -1) < 1 || atomic_load(&workforce->stopping))
+        return -1;
+
+    int descriptor = take_connection();
+    watch_listener(workforce, EPOLL_CTL_MOD); /* Before the request, which may take long. */
+    return descriptor;
+}
+
 static void *work(void *context)
 {
     struct workforce *workforce = context;
     struct arena arena = {0};
 
-    while (shift_enter(&workforce->shift)) {
-        int descriptor = accept4(SERVER_LISTENER, NULL, NULL, SOCK_CLOEXEC);
+    while (!atomic_load(&workforce->stopping)) {
+        int descriptor = take_connection();
 
-        if (descriptor >= 0) {
+        if (descriptor < 0)
+            descriptor = await_connection(workforce);
+        if (descriptor >= 0)
             answer(workforce, descriptor, &arena);
-        } else if (errno != EINTR && errno != ENOTSOCK) { /* See stop(). */
-            log_line("cannot accept a connection: %s", strerror(errno));
-            usleep(ACCEPT_RETRY_MICROSECONDS);
-        }
     }
     arena_free(&arena);
     return NULL;
 }
 
-static void do_nothing(int signal_number)
+static bool open_waiting_room(struct workforce *workforce, struct error *error)
 {
-    (void)signal_number;
-}
+    struct epoll_event ring = {.events = EPOLLIN};
 
-/*
- * libfcgi's own way to stop also breaks off requests that are being read, and shutting the socket
- * down would take it from other processes. So descriptor 0 is made something else, and each thread
- * gets a signal that restarts its system call: a read goes on, and an accept fails.
- */
-static void stop(struct workforce *workforce, int not_a_socket)
-{
-    alarm(LONGEST_STOP_SECONDS); /* A silent connection must not keep the process for ever. */
-    shift_end(&workforce->shift);
-    dup2(not_a_socket, SERVER_LISTENER);
-    for (unsigned i = 0; i < workforce->count; i++)
-        pthread_kill(workforce->threads[i], WAKE_SIGNAL);
-    for (unsigned i = 0; i < workforce->count; i++)
-        pthread_join(workforce->threads[i], NULL);
+    workforce->waiting_room = epoll_create1(EPOLL_CLOEXEC);
+    workforce->bell = eventfd(0, EFD_CLOEXEC);
+    return (fcntl(SERVER_LISTENER, F_SETFL, O_NONBLOCK) == 0
+            && watch_listener(workforce, EPOLL_CTL_ADD)
+            && epoll_ctl(workforce->waiting_room, EPOLL_CTL_ADD, workforce->bell, &ring) == 0)
+        || fail_errno(error, "cannot wait for connections");
 }
 
 /* A host may allow fewer threads than are wanted. Any number serves. */
-static void start(struct workforce *workforce, unsigned threads)
+static bool start(struct workforce *workforce, unsigned threads, struct error *error)
 {
     pthread_attr_t attributes;
 
+    /* A thread that wakes then lets the web server, or the commit that woke it, run on. */
+    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
     mallopt(M_ARENA_MAX, MALLOC_ARENAS);
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
@@ -133,50 +163,39 @@ static void start(struct workforce *workforce, unsigned threads)
                == 0)
         workforce->count++;
     pthread_attr_destroy(&attributes);
+    return workforce->count > 0 || fail(error, ERROR_SYSTEM, "cannot start a thread");
 }
 
-static void wait_for_stop_signal(struct shift *shift, const sigset_t *signals)
+/* Connections that are not yet accepted stay in the socket, for the next process. */
+static void stop(struct workforce *workforce)
 {
-    const struct timespec interval = {.tv_nsec = RELIEF_NANOSECONDS};
-    struct pollfd listener = {.fd = SERVER_LISTENER, .events = POLLIN};
-    int received;
-
-    do {
-        shift_relieve(shift, poll(&listener, 1, 0) > 0);
-        received = sigtimedwait(signals, NULL, &interval);
-    } while (received < 0 || received == SIGHUP); /* A changed configuration needs no signal. */
+    alarm(LONGEST_STOP_SECONDS); /* A silent connection must not keep the process for ever. */
+    atomic_store(&workforce->stopping, true);
+    eventfd_write(workforce->bell, 1);
+    for (unsigned i = 0; i < workforce->count; i++)
+        pthread_join(workforce->threads[i], NULL);
 }
 
-static unsigned threads_on_duty(struct crew crew)
+bool fastcgi_run(web_handler *handler, void *context, unsigned threads, struct error *error)
 {
-    long cores = sysconf(_SC_NPROCESSORS_ONLN);
-
-    return crew.rarely_waits && cores > 0 ? (unsigned)cores : crew.threads;
-}
-
-bool fastcgi_run(web_handler *handler, void *context, struct crew crew, struct error *error)
-{
-    struct workforce workforce = {
-        .handler = handler, .context = context, .shift = SHIFT_OF(threads_on_duty(crew))};
-    struct sigaction wake = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
+    struct workforce workforce = {.handler = handler, .context = context};
+    int received = SIGHUP;
     sigset_t signals;
 
-    sigaction(WAKE_SIGNAL, &wake, NULL);
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
     sigaddset(&signals, SIGUSR1);
     sigaddset(&signals, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
-    fcntl(SERVER_LISTENER, F_SETFL, fcntl(SERVER_LISTENER, F_GETFL) & ~O_NONBLOCK);
+    if (FCGX_Init() != 0)
+        return fail(error, ERROR_SYSTEM, "libfcgi cannot start");
 
-    int not_a_socket = FCGX_Init() == 0 ? open("/dev/null", O_RDONLY | O_CLOEXEC) : -1;
-    if (not_a_socket < 0)
-        return fail_errno(error, "cannot start");
-    start(&workforce, crew.threads);
-    if (workforce.count > 0)
-        wait_for_stop_signal(&workforce.shift, &signals);
-    stop(&workforce, not_a_socket);
-    close(not_a_socket);
-    return workforce.count > 0 || fail(error, ERROR_SYSTEM, "cannot start a thread");
+    bool started = open_waiting_room(&workforce, error) && start(&workforce, threads, error);
+    while (started && received == SIGHUP) /* A changed configuration is noticed without it. */
+        sigwait(&signals, &received);
+    stop(&workforce);
+    close(workforce.waiting_room);
+    close(workforce.bell);
+    return started;
 }

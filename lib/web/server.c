@@ -14,7 +14,7 @@ enum server_mode server_detect_mode(void)
     return getenv("GATEWAY_INTERFACE") || getenv("REQUEST_METHOD") ? SERVER_CGI : SERVER_NONE;
 }
 
-bool server_run(enum server_mode mode, web_handler *handler, void *context, struct crew crew,
+bool server_run(enum server_mode mode, web_handler *handler, void *context, unsigned threads,
                 struct error *error)
 {
     /* A vanished client and a file-size limit are then errors that a call returns. */
@@ -22,5 +22,5 @@ bool server_run(enum server_mode mode, web_handler *handler, void *context, stru
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL); /* If a parent left it ignored, no child could be waited for. */
     return mode == SERVER_CGI ? cgi_run(handler, context, error)
-                              : fastcgi_run(handler, context, crew, error);
+                              : fastcgi_run(handler, context, threads, error);
 }

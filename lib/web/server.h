@@ -12,22 +12,17 @@ enum server_mode {
     SERVER_CGI,
 };
 
-struct crew {
-    unsigned threads;
-    bool rarely_waits; /* Then one thread for each core is on duty: see shift.h. */
-};
-
 enum server_mode server_detect_mode(void);
 
 /*
- * As CGI, answers the one request. As FastCGI, answers on the crew's threads until SIGTERM or
+ * As CGI, answers the one request. As FastCGI, answers on `threads` threads until SIGTERM or
  * SIGINT, and then finishes the requests in hand.
  */
-bool server_run(enum server_mode mode, web_handler *handler, void *context, struct crew crew,
+bool server_run(enum server_mode mode, web_handler *handler, void *context, unsigned threads,
                 struct error *error);
 
 /* Its two halves. */
 bool cgi_run(web_handler *handler, void *context, struct error *error);
-bool fastcgi_run(web_handler *handler, void *context, struct crew crew, struct error *error);
+bool fastcgi_run(web_handler *handler, void *context, unsigned threads, struct error *error);
 
 #endif
