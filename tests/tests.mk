@@ -4,6 +4,9 @@
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 PYTEST = $(PYTHON) -B -m pytest -q -n 3 -p no:cacheprovider $(PYTEST_FLAGS)
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
+STRICT_BUILD ?= $(BUILD)/strict
+# The analyzer's default budget of 225,000 steps a function would take most of CI's time.
+ANALYZER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=15000
 QUIET_MAKE = $(MAKE) --no-print-directory -s -j$(JOBS)
 SANITIZED := BUILD=$(BUILD)/sanitized CPPFLAGS= \
 	CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
@@ -66,14 +69,15 @@ lint:
 	MYPYPATH=tests/e2e mypy --cache-dir $(BUILD)/mypy --follow-imports=silent --ignore-missing-imports \
 		--disallow-untyped-defs tests/bench docs/examples
 	shellcheck -x $(call files_named,'*.sh') .ci/run
-	@+$(QUIET_MAKE) BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
+	@+$(QUIET_MAKE) BUILD=$(STRICT_BUILD) CFLAGS='-O2 -g -Werror' all
 	@+$(QUIET_MAKE) -k tidy
 
 tidy: $(TIDIED)
 
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- -std=c11 $(DEFINES) $(INCLUDES) -Ilib/verify >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- -std=c11 $(DEFINES) $(INCLUDES) -Ilib/verify $(ANALYZER_BUDGET) \
+		>$@.log 2>&1 || { cat $@.log; exit 1; }
 	@mv $@.log $@
 
 format:
