@@ -6,7 +6,7 @@ PYTEST = $(PYTHON) -B -m pytest -q -n 3 -p no:cacheprovider $(PYTEST_FLAGS)
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 STRICT_BUILD ?= $(BUILD)/strict
 # The analyzer's default budget of 225,000 steps a function would take most of CI's time.
-ANALYZER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=15000
+ANALYZER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=40000
 QUIET_MAKE = $(MAKE) --no-print-directory -s -j$(JOBS)
 SANITIZED := BUILD=$(BUILD)/sanitized CPPFLAGS= \
 	CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'

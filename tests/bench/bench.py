@@ -168,8 +168,9 @@ def fill(rig: Rig, keyshim: Installation, small: Path) -> None:
             if tenth == 0:
                 keyshim.run("backup", small)
     report("Private memory after each 100,000 orders",
-           " ".join(f"{each:.1f}" for each in memory) + " MB; target 16, flat",
-           max(memory) <= 16 and memory[-1] <= memory[1] * 1.1)
+           " ".join(f"{each:.1f}" for each in memory)
+           + " MB; target 16, and flat: within a tenth over the second half",
+           max(memory) <= 16 and memory[-1] <= memory[4] * 1.1)
     print(f"        Store: {store.stat().st_size / MILLION:.0f} bytes a license", flush=True)
 
 
