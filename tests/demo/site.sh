@@ -28,7 +28,7 @@ secret() {
 }
 
 install_keyshim() {
-    keyshim init "$directory" >/dev/null
+    keyshim init "$directory" >/dev/null 2>"$directory/init.log" || { cat "$directory/init.log" && exit 1; }
     cat >"$KEYSHIM_CONFIG" <<END
 products:
   studio: {name: Studio, source: signed, seats: 3}
