@@ -42,7 +42,9 @@ def units(keyshim, scratch):
 def test_units_pass_systemds_own_checks(units):
     paths = list(units.glob("keyshim-*"))
     assert len(paths) == 2 * len(PROGRAMS)
-    assert "keyshim" not in analyze("verify", "--man=no", *paths).stderr
+    remarks = analyze("verify", "--man=no", *paths).stderr.splitlines()
+    # The units run as the state's owner, and systemd objects if the tests are run as nobody.
+    assert [each for each in remarks if "keyshim" in each and "user nobody" not in each] == []
 
 
 def test_units_are_unprivileged_and_hardened(units):
