@@ -30,7 +30,6 @@ web_objects = $(call objects_of,$(call sources_in,cgi/$(1)) $(wildcard cgi/*.c))
 
 WEB_NAMES := $(patsubst cgi/%/main.c,%,$(wildcard cgi/*/main.c))
 PROGRAMS := $(BUILD)/keyshim $(WEB_NAMES:%=$(BUILD)/%.fcgi)
-SOURCES := $(call sources_in,lib cgi cli)
 EMBEDDED := $(sort $(shell find templates nginx -type f ! -name embed.sh))
 ARCHIVE := $(BUILD)/libkeyshim.a
 LINK = $(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBRARIES) $(LDLIBS)

@@ -6,10 +6,6 @@
 #define ORIGINAL BACKUP_CONFIG ".original"
 #define HEADING "# Written by `keyshim backup`, with paths that lead to its copies.\n"
 
-enum {
-    LARGEST_CONFIG = 1024 * 1024
-};
-
 struct rewriting {
     const struct backup *backup;
     struct buffer yaml;
@@ -88,7 +84,7 @@ bool backup_write_config(const struct backup *backup, struct error *error)
     struct text yaml;
     struct node root;
 
-    if (!file_read(arena, backup->invocation->config.path, LARGEST_CONFIG, &bytes, error)
+    if (!file_read(arena, backup->invocation->config.path, CONFIG_LARGEST, &bytes, error)
         || !charset_decode_file(arena, bytes, &yaml, error)
         || !node_parse(arena, yaml, &root, error) || !arena_check(arena, error))
         return false;

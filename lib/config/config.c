@@ -11,14 +11,10 @@
 #define KEYSHIM_DEFAULT_CONFIG "/etc/keyshim/keyshim.yaml"
 #endif
 
-enum {
-    LARGEST_CONFIG = 1024 * 1024
-};
-
 static bool read_text_file(struct arena *arena, const char *path, struct text *text,
                            struct error *error)
 {
-    return file_read(arena, path, LARGEST_CONFIG, text, error)
+    return file_read(arena, path, CONFIG_LARGEST, text, error)
         && (charset_decode_file(arena, *text, text, error) || fail_within(error, "%s", path));
 }
 

@@ -5,6 +5,10 @@
 #include "base/secret.h"
 #include "config/product.h"
 
+enum {
+    CONFIG_LARGEST = 1024 * 1024 /* Bytes of keyshim.yaml. */
+};
+
 struct moonbase_account {
     const char *url; /* NULL without a `moonbase` section. */
     struct secret api_key;
